@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial.distance import cdist
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -46,6 +45,8 @@ def sample_stds(samples: Sequence[Floats]) -> Floats:
 
 def pair_stds(rows: Floats) -> Floats:
     """Return the sample standard deviation of the difference between every two rows."""
+    from scipy.spatial.distance import cdist  # here, so that reading a file loads no SciPy
+
     centred = rows - sample_mean(rows)[:, None]
     # Scaling first keeps the squares from overflowing or vanishing.
     scale = largest(np.abs(centred)) or 1.0

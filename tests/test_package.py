@@ -11,9 +11,9 @@ def run(*command, cwd):
     return done.stdout
 
 
-def test_importing_loads_no_drawing_library():
+def test_importing_loads_no_slow_library():
     loaded = run(sys.executable, "-c", "import sys, rsbook; print(*sys.modules)", cwd=ROOT).split()
-    assert "rsbook" in loaded and not {"matplotlib", "ipywidgets"} & set(loaded)
+    assert "rsbook" in loaded and not {"matplotlib", "ipywidgets", "scipy"} & set(loaded)
 
 
 def test_the_wheel_runs_the_readmes_example_outside_the_checkout(tmp_path):
