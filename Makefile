@@ -40,6 +40,7 @@ lab-source: $(READY)  ## for authors: open the source of the chapters in Jupyter
 
 lint: $(READY)
 	$(BIN)/ruff check .
+	$(BIN)/python book/_ext/lint_cells.py $(PAGE)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 

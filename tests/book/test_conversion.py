@@ -1,5 +1,6 @@
 """The edition's generator, on small books."""
 
+import re
 import subprocess
 import sys
 import textwrap
@@ -12,6 +13,7 @@ from edition.install import install_code
 from edition.notebook import Edition
 from edition.syntax import EditionError
 from excerpts import definition_in, without_docstring
+from lint_cells import findings
 from repository import Repository
 from support import ROOT
 from try_edition import change_settings, rebound, shortcuts, whole
@@ -174,6 +176,16 @@ def test_a_readers_edits_survive_and_other_notebooks_follow_the_book(book, tmp_p
     assert write_folder(book("Newer."), folder) == [folder / "index.ipynb", two]
     assert two.read_text() == mine and (folder / "index.ipynb").read_text() == "{"
     assert (folder / "one.ipynb").exists()
+
+
+def test_ruff_reports_a_cells_faults_at_the_pages_lines(tmp_path):
+    options = "```{code-cell} ipython3\n---\ntags: [hide-input]\n---\n\n\nx = 1\nx + y\n\n```\n"
+    solution = f"````{{solution}} a\n:class: dropdown\n\n{cell('print(x, z)')}````\n"
+    text = f"# Page\n\n{cell('import os')}\nWords.\n\n{options}\n{solution}"
+    (tmp_path / "page.md").write_text(text)
+    found = [re.match(r"book/page.md:(\d+):\d+: (\w+)", f) for f in findings(tmp_path / "page.md")]
+    shown = [(text.splitlines()[int(match[1]) - 1], match[2]) for match in found]
+    assert shown == [("import os", "F401"), ("x + y", "F821"), ("print(x, z)", "F821")]
 
 
 def test_an_excerpt_loses_only_its_docstring():

@@ -47,6 +47,7 @@ class Block:
     options: dict[str, Any] = field(default_factory=dict)
     children: list["Block"] = field(default_factory=list)
     number: str = ""
+    text_line: int = 0  # where a directive's text starts, after its options
 
     @property
     def tags(self) -> list[str]:
@@ -100,6 +101,7 @@ def _directive(info: str, body: str, line: int) -> Block:
         for name, value in re.findall(r"^:([^:]+):(.*)", head[1], re.MULTILINE):
             options[name] = yaml.safe_load(value) if kind == "{code-cell}" else value.strip()
     block = Block(kind, line, body[head.end() :].strip("\n"), argument.strip(), options)
+    block.text_line = line + 1 + body.count("\n") - body[head.end() :].lstrip("\n").count("\n")
     if kind.endswith("-caption}") and block.argument:
         options["label"] = block.argument
     if kind == "{glossary}":
