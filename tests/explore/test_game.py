@@ -12,23 +12,30 @@ from rsbook.explore import play_analyst
 SETTINGS = {"delta": 3000, "hours": 10, "seconds_each": 30, "rng": 1}
 
 
+def leaves(widget):
+    children = getattr(widget, "children", ())
+    return [leaf for child in children for leaf in leaves(child)] or [widget]
+
+
 class Player:
     """Works the board through its widgets alone."""
 
     def __init__(self, model=None, **settings):
         board = play_analyst(model or rs.models.airline(), **SETTINGS | settings)
-        self.widgets = [widget for row in board.children for widget in row.children]
+        self.widgets = leaves(board)
 
     def __getitem__(self, label):
         return next(widget for widget in self.widgets if widget.description == label)
 
     @property
     def page(self):
-        return " ".join(w.value for w in self.widgets if isinstance(w, widgets.HTML))
+        return " ".join(w.value for w in self.widgets if isinstance(w, widgets.HTML)).split(
+            "</style>"
+        )[1]
 
     @property
     def chart(self):
-        return re.search(r'<div class="rs-game-chart".*?rs-game-measure', self.page)[0]
+        return re.search(r'<div class="rs-game-chart.*?rs-game-measure', self.page)[0]
 
     def run(self, names, b, m):
         for widget in self.widgets:
@@ -37,24 +44,81 @@ class Player:
         self["batches b"].value, self["size m"].value = b, m
         self["Run"].click()
 
-    def declare(self, name):
-        self["winner"].value = name
+    def declare(self, name, sure=None):
+        """Return the real name behind each letter."""
+        self["Your winner"].value = name
+        next(w for w in self.widgets if isinstance(w, widgets.ToggleButtons)).value = sure
         self["Declare"].click()
-        return dict(re.findall(r"(\w) \((System \d)\)", self.page))
+        return dict(re.findall(r"<b>(\w+)</b>.*?(System \d+)", self.chart))
+
+    @property
+    def record(self):
+        rows = re.findall(r"<tr data.*?</tr>", self.page)
+        return [re.findall(r"<td>(.*?)</td>", row) for row in rows]
 
 
 def test_a_whole_game():
     player = Player()
     player.run("AC", 10, 12)
     assert "This would take 2.0 hours. You have 8.0 hours left" in player.page
-    assert re.findall(r"<th>(\w)</th>\s+<td>120<", player.page) == ["A", "C"]
-    assert player.page.count('rs-game-dot" style') == 2 and "System" not in player.page
-    assert 'rs-game-truth" style' not in player.page
-    assert len(player.declare("A")) == 4 and "You spent 2.0 hours" in player.page
-    assert player["Run"].disabled and player["Declare"].disabled
+    assert ["n = 120" in row for row in player.chart.split("<b>")[1:]] == [True, False, True, False]
+    assert player.chart.count("rs-game-dot") == 2 and "System" not in player.page
+    assert "rs-game-truth" not in player.chart and "× 10" not in player.page
+    assert len(player.declare("A")) == 4 and "<b>2.0 hours</b> spent" in player.page
+    assert player["Run"].disabled and "This would take" not in player.page
     player["New sample"].click()
     assert "10.0 hours left" in player.page and not player["Run"].disabled
-    assert "True means" not in player.page and "--from:" not in player.chart
+    assert "Rinott" not in player.page and "--from:" not in player.chart
+
+
+def test_the_record_counts_each_game_once_until_reset():
+    player = Player(rs.models.normal([0, 9], sigma=0, best="max"), delta=1)
+    player.run("AB", 2, 3)
+    first, leader = player.chart, re.search(r'"chosen"><b>(\w)', player.chart)[1]
+    player.declare(leader, "90%")
+    ended = player.page
+    player["Declare"].click()
+    assert player.page == ended
+    player["New sample"].click()
+    player.run("AB", 2, 6)
+    loser = re.search(r'""><b>(\w)', player.chart)[1]
+    player.declare(loser)
+    assert f'"wrong"><b>{loser}' in player.chart and "Record: 1 of 2 good" in player.page
+    assert player.record == [
+        ["2", loser, "", "12.0 minutes", "wrong"],
+        ["1", leader, "90%", "6.0 minutes", "best"],
+    ]
+    player["Reset"].click()
+    player.run("AB", 2, 3)
+    assert player.record == [] and player.chart == first and "Game 1, seed 1" in player.page
+
+
+@pytest.mark.parametrize(("b", "m"), [(-5, -5), (1, 5), (5, 0)])
+def test_an_impossible_run_has_no_price(b, m):
+    player = Player()
+    player["batches b"].value, player["size m"].value = b, m
+    assert "would take" not in player.page and "10.0 hours left" in player.page
+
+
+def test_without_true_means_there_is_no_verdict(monkeypatch):
+    systems = {f"System {i}": lambda rng, i=i: rng.normal(-500 + 10 * i) for i in (1, 2, 3)}
+    model = rs.Model(systems, best="min")
+    player = Player(model, delta=1)
+    player["Run"].click()
+    assert player.chart.count("rs-game-dot") == 3
+    winner = next(alias for alias, name in player.declare("A").items() if name == "System 1")
+    assert "so there is no verdict" in player.page and f"chose {winner}. It took" in player.page
+    assert player.record[0][-1] == "" and "good" not in player.page
+    assert "rs-game-truth" not in player.chart and "true best" not in player.chart
+    assert "no verdict" in static(monkeypatch, model, delta=1, hours=1)
+
+
+def test_more_systems_than_letters():
+    player = Player(rs.models.normal(range(28), sigma=0, best="max"), delta=0.5, n0=2, m=1)
+    player["Run"].click()
+    key = player.declare("AB")
+    assert len(set(key.values())) == 28 and list(key)[25:] == ["Z", "AA", "AB"]
+    assert key[re.search(r"chose (\w+), which is the best", player.page)[1]] == "System 28"
 
 
 def test_the_budget_can_be_spent_but_not_passed():
@@ -119,7 +183,7 @@ def test_the_chart_places_the_studys_numbers_on_an_axis_that_holds_still():
         expected = [{"System 1": "33.33", "System 2": "66.67"}[key[name]] for name in "AB"]
         for kind in ("dot", "truth"):
             assert re.findall(rf'{kind}" style="--from:([\d.]+)%', player.chart) == expected
-        assert player.chart.count('band" style="--from:33.33%;--to:36.67%') == 2
+        assert 'band" style="--from:33.33%;--to:36.67%' in player.chart
         assert re.findall(r'left:([\d.]+)%">(\d+)<', player.chart) == labels
         player["New sample"].click()
 
@@ -147,7 +211,8 @@ def test_a_page_stores_each_systems_whole_budget_for_consecutive_seeds(monkeypat
     samples = json.loads(re.search(r'json">(.*)</script', static(monkeypatch, model, rng=7))[1])
     assert [sample["seed"] for sample in samples["samples"]] == ["7", "8", "9", "10"]
     for sample in samples["samples"]:
-        for text, mean in zip(sample["outputs"], sample["trueMeans"], strict=True):
+        for text, result in zip(sample["outputs"], sample["results"], strict=True):
+            mean = {"best": 100, "within δ": 0}[result]
             outputs = np.frombuffer(base64.b64decode(text), "<f8")
             assert len(outputs) == 1200 and outputs.mean() == pytest.approx(mean, abs=0.2)
 
@@ -172,8 +237,14 @@ def test_names_and_the_measure_stay_text(monkeypatch):
 @pytest.mark.parametrize(
     ("model", "settings", "message"),
     [
-        (rs.Model({"a": float, "b": float}, best="max"), {}, "true means"),
-        (rs.models.slippage(27, 1), {}, "2 to 26"),
+        (
+            rs.Model(
+                {"a": float, "b": float},
+            ),
+            {},
+            "direction",
+        ),
+        (rs.Model({"a": float}, best="max"), {}, "at least 2"),
         (rs.models.airline(), {"hours": 0.01}, "does not pay"),
         (rs.models.airline(), {"delta": 0}, "delta"),
     ],

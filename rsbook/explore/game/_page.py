@@ -6,9 +6,9 @@ from html import escape
 from typing import Any
 
 from rsbook._numeric import sign_of
+from rsbook.explore.game._parts import FULL_SCREEN, HINT, QUESTION, SURE, clock, record
 from rsbook.explore.game._rules import Game, Rules
-from rsbook.explore.game._standings import Axis, decimals, standings
-from rsbook.interactive._report import duration
+from rsbook.explore.game._standings import chart, decimals, revealed
 
 SAMPLES = 4
 # At 8 bytes each, in base 64, so many replications add less than 1.2 MB to a page.
@@ -40,8 +40,8 @@ class StaticGame:
         game.run(game.names, b, m)
         return (
             f'<div class="rs-game-still"><p>{escape(self._rules.brief)} Here is one opening move: '
-            f"{b} batches of {m} from each system, which leaves {duration(game.left)}.</p>"
-            f"{standings(game)}<p><em>{note}</em></p></div>"
+            f"{b} batches of {m} from each system. {game.price([], b, m)}</p>"
+            f"{chart(game)}<p>{HINT}</p><p><em>{note}</em></p></div>"
         )
 
     def _board(self) -> str:
@@ -51,26 +51,34 @@ class StaticGame:
             f'<label><input type="checkbox" name="system" value="{name}" checked> {name}</label>'
             for name in game.names
         )
-        counts = "".join(
-            f'<label>{label} <input type="number" name="{label[-1]}" value="{value}" '
-            f'min="{least}" inputmode="numeric"></label>'
-            for label, value, least in (("batches b", b, 2), ("size m", m, 1))
-        )
         options = "".join(f"<option>{name}</option>" for name in ["", *game.names])
-        return (
-            '<form class="rs-game-board" autocomplete="off" novalidate hidden>'
-            f"<p>{escape(self._rules.brief)}</p>"
-            f'<div class="rs-game-controls" role="group" aria-label="Systems to run">{ticks}</div>'
-            f'<div class="rs-game-controls">{counts}<button name="run">Run</button></div>'
-            '<p class="rs-game-price" role="status"></p>'
-            '<p class="rs-game-refusal" role="alert"></p>'
-            f'{standings(game)}<div class="rs-game-controls">'
-            f'<label>winner <select name="winner" aria-label="winner">{options}</select></label>'
-            '<button type="button" name="declare">Declare</button>'
-            '<button type="button" name="again">New sample</button>'
-            '<span class="rs-game-sample" role="status"></span></div>'
-            '<div class="rs-game-verdict" role="status"></div></form>'
+        sure = "".join(
+            f'<label><input type="radio" name="sure" value="{level}">{level}</label>'
+            for level in SURE
         )
+        return f"""<form class="rs-game-board" autocomplete="off" novalidate hidden>
+<div class="rs-game-main">
+  <div class="rs-game-top"><p>{escape(self._rules.brief)}</p>
+    <button type="button" name="restart">Reset</button>{FULL_SCREEN}</div>
+  <div class="rs-game-picture">{chart(game)}</div>
+  <div class="rs-game-verdict" role="status"><p>{HINT}</p></div>
+</div>
+<div class="rs-game-side">
+  <div class="rs-game-ticks" role="group" aria-label="Systems to run">{ticks}</div>
+  <div class="rs-game-counts">
+    <label>batches b <input type="number" name="b" value="{b}" min="2"></label>
+    <label>size m <input type="number" name="m" value="{m}" min="1"></label>
+    <button name="run">Run</button></div>
+  <p class="rs-game-price" role="status"></p><p class="rs-game-refusal" role="alert"></p>
+  <div class="rs-game-clock">{clock(game)}</div>
+  <label class="rs-game-winner">Your winner
+    <select name="winner" aria-label="Your winner">{options}</select></label>
+  <p>{QUESTION}</p>
+  <div class="rs-game-sure" role="radiogroup" aria-label="{QUESTION}">{sure}</div>
+  <div class="rs-game-end"><button type="button" name="declare">Declare</button>
+    <button type="button" name="again">New sample</button></div>
+  <div class="rs-game-record">{record([], "")}</div>
+</div></form>"""
 
     def _script(self) -> str:
         rules = self._rules
@@ -80,7 +88,7 @@ class StaticGame:
             "replications": rules.replications,
             "delta": rules.delta,
             "sign": sign_of(rules.model.best),
-            "axis": Axis.of(rules),
+            "limits": rules.limits,
             "decimals": decimals(rules),
             "samples": [_stored(Game(rules, self._seed + j)) for j in range(SAMPLES)],
         }
@@ -94,7 +102,8 @@ def _stored(game: Game) -> dict[str, Any]:
     return {
         "seed": str(game.seed),
         "outputs": [b64encode(outputs[n].to_numpy("<f8").tobytes()).decode() for n in game.names],
-        "trueMeans": game.true_means.tolist(),
+        "revealed": revealed(game),
+        "results": [game.result(name) for name in game.names],
         "verdicts": [game.verdict(name) for name in game.names],
         "epilogue": game.epilogue(),
     }

@@ -1,7 +1,6 @@
 """The call that starts the analyst's game."""
 
 import importlib.util
-from string import ascii_uppercase
 from typing import Any
 
 from rsbook import _checks
@@ -27,14 +26,16 @@ def play_analyst(
 
     The systems are shuffled and lettered afresh in each game. At the end Rinott's procedure
     tackles the same problem with replications of its own. "New sample" moves on to the next
-    seed. While the book is built, the call stores the replications of four seeds in the page,
-    where the game then gives the same numbers without a kernel. A page has room for 27,000
-    divided by the number of systems; a budget of more replications gives only a picture.
+    seed, and a record of the games is kept until "Reset". While the book is built, the call
+    stores the replications of four seeds in the page, where the game then gives the same
+    numbers without a kernel. A page has room for 27,000 divided by the number of systems; a
+    budget of more replications gives only a picture.
 
     Parameters
     ----------
     model : Model
-        From 2 to 26 simulators, with their direction and true means.
+        Two or more simulators, with their direction. Without true means there is no verdict,
+        and up to 100 replications of each, free of charge, set the chart's axis.
     delta : float
         The smallest difference in means that matters.
     hours : float
@@ -57,13 +58,12 @@ def play_analyst(
     >>> from rsbook.explore import play_analyst
     >>> game = play_analyst(rs.models.airline(), delta=3000, hours=48, seconds_each=30)
     """
-    if not isinstance(model, Model) or model.true_means is None or model.best is None:
+    if not isinstance(model, Model) or model.best is None:
         raise ValueError(
-            "model must know its direction and true means: pass a built-in model, "
-            "or rs.Model(systems, best=..., true_means=...)"
+            "model must know its direction: pass a built-in model, or rs.Model(systems, best=...)"
         )
-    if not 2 <= len(model) <= len(ascii_uppercase):
-        raise ValueError(f"the game takes from 2 to 26 systems, not {len(model):,}")
+    if len(model) < 2:
+        raise ValueError("the game needs at least 2 systems")
     rules = Rules(
         model,
         _checks.positive("delta", delta),

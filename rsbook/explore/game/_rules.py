@@ -1,8 +1,13 @@
 """The rules of the game in which the reader plays the analyst."""
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import count, islice, product
 from string import ascii_uppercase
+
+import pandas as pd
 
 from rsbook import _checks
 from rsbook._numeric import sign_of
@@ -49,6 +54,17 @@ class Rules:
         each = min(self.replications // len(self.model), 100)
         return min(each, 10), max(each // 10, 1)
 
+    @cached_property
+    def limits(self) -> tuple[float, float]:
+        """The chart's ends in every game, with room for the estimates of an opening run."""
+        means, stds, n = self.model.true_means, self.model.true_stds, math.prod(self.opening)
+        if means is None:
+            pilot = self.model.sample(n, rng=generator("limits"))
+            means, stds = pilot.mean(), pilot.std()
+        noise = 0 if stds is None else 3.5 * stds.max() / math.sqrt(n)
+        room = max(means.max() - means.min(), 4 * self.delta, noise, 1e-12 * means.abs().max())
+        return float(means.min() - room), float(means.max() + room)
+
     def cost(self, replications: int) -> float:
         """Return the hours that some replications take."""
         return replications * self.seconds_each / 3600
@@ -58,13 +74,14 @@ class Game:
     """One study of the systems, shuffled and renamed so that the answer is not known."""
 
     def __init__(self, rules: Rules, seed: int) -> None:
-        self.rules, self.seed, self.over, self._spent = rules, seed, False, 0
+        self.rules, self.seed, self.spent = rules, seed, 0
+        self.choice: str | None = None
         model = rules.model
-        assert model.true_means is not None
         order = generator(f"{seed}/disguise").permutation(len(model))
-        self.names = list(ascii_uppercase[: len(model)])
-        self._truth = model.true_means.iloc[order]
-        self.true_means = self._truth.set_axis(self.names)
+        letters = (word for size in count(1) for word in product(ascii_uppercase, repeat=size))
+        self.names = ["".join(word) for word in islice(letters, len(model))]
+        self.real_names = [model.names[i] for i in order]
+        self.truth = None if model.true_means is None else model.true_means.to_numpy()[order]
         self.model = Model(
             {alias: model._sources[i] for alias, i in zip(self.names, order, strict=True)},
             best=model.best,
@@ -72,45 +89,42 @@ class Game:
         )
         self.study = Study(self.model, seconds_each=rules.seconds_each, rng=seed, progress=False)
 
-    @property
-    def left(self) -> float:
-        """Hours still in the budget."""
-        return max(self.rules.hours - self.rules.cost(self._spent), 0)
+    def price(self, names: Sequence[Hashable], b: int, m: int) -> str:
+        """Return what a run would cost, unless it is no run at all, and the time that is left."""
+        cost = duration(self.rules.cost(len(names) * b * m))
+        price = f"This would take {cost}. " if names and b >= 2 and m >= 1 else ""
+        return f"{price}You have {self._left()} left."
 
     def run(self, names: Sequence[Hashable], b: int, m: int) -> None:
         """Run some systems, if the budget allows."""
         if not names:
             raise ValueError("tick at least one system")
-        count = len(names) * b * _checks.whole("m", m, 1)
+        wanted = len(names) * b * _checks.whole("m", m, 1)
         if b < 2:
             raise ValueError("b must be at least 2: one batch gives no standard error")
-        if self._spent + count > self.rules.replications:
-            cost = duration(self.rules.cost(count))
-            raise ValueError(f"that would take {cost}, and you have {duration(self.left)} left")
+        if self.spent + wanted > self.rules.replications:
+            cost = duration(self.rules.cost(wanted))
+            raise ValueError(f"that would take {cost}, and you have {self._left()} left")
         for name in names:
             self.study.run(name, b=b, m=m)
-            self._spent += b * m
+            self.spent += b * m
 
-    def declare(self, choice: str) -> list[str]:
-        """End the game, and return the paragraphs that say how it went."""
-        spent = duration(self.rules.cost(self._spent))
-        paragraphs = [f"{self.verdict(choice)} You spent {spent}.", *self.epilogue()]
-        self.over = True
-        return paragraphs
+    def result(self, choice: Hashable) -> str:
+        """Return "best", "within δ" or "wrong"; or nothing, without true means."""
+        return self._judged(choice)[0]
 
     def verdict(self, choice: str) -> str:
-        """Return the sentence that judges a choice."""
-        return f"You chose {self._marked(choice)}."
+        """Return the sentences that judge a choice."""
+        unknown = " The model has no true means, so there is no verdict." * (self.truth is None)
+        return f"You chose {self._judged(choice)[1]}.{unknown}"
 
-    def epilogue(self) -> list[str]:
-        """Return the true means, and how Rinott's procedure fares."""
-        pairs = zip(self.names, self._truth.items(), strict=True)
-        truth = "; ".join(f"{alias} ({name}) {amount(mean)}" for alias, (name, mean) in pairs)
-        sure = percent(1 - self.rules.alpha)
-        return [
-            f"True means: {truth}.",
-            f"Rinott's procedure, asked to be {sure} sure, {self._rival()}.",
-        ]
+    def epilogue(self) -> str:
+        """Return how Rinott's procedure fares."""
+        asked = f"asked to be {percent(1 - self.rules.alpha)} sure with n₀ = {self.rules.n0:,}"
+        return f"Rinott's procedure, {asked}, {self._rival()}."
+
+    def _left(self) -> str:
+        return duration(max(self.rules.hours - self.rules.cost(self.spent), 0))
 
     def _rival(self) -> str:
         rules = self.rules
@@ -125,17 +139,20 @@ class Game:
             )
         except PlanTooLarge as plan:
             return f"would take {rules.m * plan.wanted:.3g} replications, too many to run here"
-        count = rules.m * int(formal.n.sum())
+        taken = rules.m * int(formal.n.sum())
         return (
-            f"chose {self._marked(formal.selected)}. It took {count:,} replications of its own, "
-            f"or {duration(rules.cost(count))}"
+            f"chose {self._judged(formal.selected)[1]}. It took {taken:,} replications of its "
+            f"own, or {duration(rules.cost(taken))}"
         )
 
-    def _marked(self, choice: Hashable) -> str:
-        scores = self._truth.to_numpy() * sign_of(self.model.best)
+    def _judged(self, choice: Hashable) -> tuple[str, str]:
+        if self.truth is None:
+            return "", str(choice)
+        scores = self.truth * sign_of(self.model.best)
         loss = float(scores.max() - scores[self.names.index(str(choice))])
         if loss == 0:
-            return f"{choice}, which is the best"
-        good = within_delta(loss, Truth(self._truth.index, scores, self.rules.delta))
-        verdict = "within δ" if good else "not within δ"
-        return f"{choice}, which trails the best by {amount(loss)} and is {verdict}"
+            return "best", f"{choice}, which is the best"
+        trails = f"{choice}, which trails the best by {amount(loss)} and is"
+        if within_delta(loss, Truth(pd.Index(self.names), scores, self.rules.delta)):
+            return "within δ", f"{trails} within δ"
+        return "wrong", f"{trails} not within δ"

@@ -1,60 +1,18 @@
-"""A game's chart and table, which game.css draws. game.js writes the same without a kernel."""
+"""A game's chart, which game.css draws. game.js writes the same marks without a kernel."""
 
 import math
 from html import escape
-from typing import NamedTuple
 
-import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from rsbook._numeric import sign_of
+from rsbook._text import amount
 from rsbook.explore.game._rules import Game, Rules
-from rsbook.interactive._digits import raised
-from rsbook.interactive._report import StudyReport, digits
+from rsbook.interactive._report import StudyReport
 from rsbook.interactive._runs import pool
 
-_KEY = {
-    "bar": "mean ± 2 s.e.",
-    "trace": "before the last run",
-    "box": "middle half of the last run's batch means",
-    "band": "within δ of the leader",
-    "truth": "true mean, shown at the end",
-}
-
-
-class Axis(NamedTuple):
-    """The chart's limits, which are the same after every move of every game."""
-
-    low: float
-    high: float
-
-    @classmethod
-    def of(cls, rules: Rules) -> "Axis":
-        """Leave room around the true means for the estimates of an opening run."""
-        means, stds = rules.model.true_means, rules.model.true_stds
-        assert means is not None
-        noise = 0 if stds is None else 3.5 * stds.max() / math.sqrt(math.prod(rules.opening))
-        room = max(means.max() - means.min(), 4 * rules.delta, noise, 1e-12 * means.abs().max())
-        return cls(float(means.min() - room), float(means.max() + room))
-
-    def mark(self, kind: str, start: float, end: float) -> str:
-        """Return a mark between two values. One that passes a limit runs off the chart."""
-        if kind == "dot" and not self.low <= start <= self.high:
-            kind = "below" if start < self.low else "above"
-        left, right = sorted(map(self._percent, (start, end)))
-        return f'<i class="rs-game-{kind}" style="--from:{left:.2f}%;--to:{right:.2f}%"></i>'
-
-    def labels(self) -> str:
-        """Return the tick labels, leaving out any that a phone would cut off."""
-        ticks = MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(*self)
-        return "".join(
-            f'<span style="left:{self._percent(tick):.2f}%">{tick:z,.13g}</span>'
-            for tick in ticks
-            if 3 < self._percent(tick) < 94
-        )
-
-    def _percent(self, value: float) -> float:
-        return min(max(100 * (value - self.low) / (self.high - self.low), -5), 105)
+# With more systems, a row has no room for a label above its bar.
+_MOST_IN_TALL_ROWS = 5
 
 
 def decimals(rules: Rules) -> int:
@@ -62,54 +20,80 @@ def decimals(rules: Rules) -> int:
     return min(max(2 - math.floor(math.log10(rules.delta)), 0), 100)
 
 
-def standings(game: Game) -> str:
-    """Return the chart of what is known so far, over its table."""
-    axis, report = Axis.of(game.rules), game.study.report()
-    table = report.table()
-    # Sums made in another order, as the page's are, must not round a tie the other way.
-    means, errors = ([float(f"{x:.13g}") for x in table[key]] for key in ("mean", "s.e."))
-    places, cells = decimals(game.rules), {}
-    for name, mean, se, text in zip(table.index, means, errors, digits(means, errors), strict=True):
-        lag = float(f"{table.at[name, 'behind']:.6g}")
-        written = [f"{mean:z,.{places}f}", f"{se:,.{places}f}", raised(text), f"{lag:.1f}"]
-        cells[name] = [f"{table.at[name, 'n']:,}", *written]
+def chart(game: Game) -> str:
+    """Return a row for each system, with what is known of it so far."""
+    rules, report = game.rules, game.study.report()
+    band, truths = revealed(game) if game.choice else ("", [""] * len(game.names))
+    if not band and report.leader is not None:
+        band = _band(rules, report.means[report.leader], "the leader")
+    look = "wrong" if game.choice and game.result(game.choice) == "wrong" else "chosen"
+    chosen = game.choice or report.leader
     rows = "".join(
-        f"<tr><th>{name}</th> "
-        + "".join(f"<td>{cell}</td>" for cell in cells.get(name, ["0", "", "", "", ""]))
-        + "</tr>"
-        for name in game.names
+        f'<div class="rs-game-row" data-look="{look * (name == chosen)}"><b>{name}</b>'
+        f'<div class="rs-game-track">{_estimate(rules, report, name)}{truth}</div></div>'
+        for name, truth in zip(game.names, truths, strict=True)
     )
-    tracks = "".join(
-        f'<b>{name}</b><div class="rs-game-track{" rs-game-leader" * (name == report.leader)}">'
-        f"{_marks(game, name, axis, report)}</div>"
-        for name in game.names
+    ticks = "".join(
+        f'<span style="left:{_percent(rules, tick):.2f}%">{tick:z,.13g}</span>'
+        for tick in MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(*rules.limits)
+        if 3 < _percent(rules, tick) < 94  # a phone would cut off the others
     )
-    key = "".join(f'<span><i class="rs-game-{k}"></i>{text}</span>' for k, text in _KEY.items())
-    headings = ("system", "n", "mean", "s.e.", "digits", "behind")
     return (
-        '<div class="rs-game-standings"><div class="rs-game-chart" role="img" '
-        'aria-label="Each system\'s mean with two standard errors, as in the table below">'
-        f'{tracks}<b></b><div class="rs-game-axis">{axis.labels()}</div></div>'
-        f'<p class="rs-game-measure mathjax_ignore">{escape(game.rules.model.measure)}</p>'
-        f'<p class="rs-game-key" aria-hidden="true">{key}</p><div class="rs-game-table"><table>'
-        f"<thead><tr>{''.join(f'<th>{heading}</th>' for heading in headings)}</tr></thead>"
-        f'<tbody>{rows}</tbody></table></div><p class="rs-game-key">The leader is blue, and '
-        "“behind” is in standard errors of the difference.</p></div>"
+        f'<div class="rs-game-chart{" rs-game-many" * (len(game.names) > _MOST_IN_TALL_ROWS)}">'
+        f'<div class="rs-game-zone">{band}</div><div class="rs-game-rows">{rows}</div>'
+        f'<div class="rs-game-axis" aria-hidden="true">{ticks}</div>'
+        f'<p class="rs-game-measure">mean {escape(rules.model.measure)}</p></div>'
     )
 
 
-def _marks(game: Game, name: str, axis: Axis, report: StudyReport) -> str:
-    marks = []
-    if report.leader is not None:
-        top = report.means[report.leader]
-        marks.append(axis.mark("band", top, top - sign_of(report.best) * game.rules.delta))
-    if runs := [run for run in report._runs if run.system == name]:
-        marks.append(axis.mark("box", *np.quantile(runs[-1].means, [0.25, 0.75])))
-        if len(runs) > 1:
-            _, _, mean, se = pool(runs[:-1])
-            marks.append(axis.mark("trace", mean - 2 * se, mean + 2 * se))
-        _, _, mean, se = pool(runs)
-        marks += [axis.mark("bar", mean - 2 * se, mean + 2 * se), axis.mark("dot", mean, mean)]
-    if game.over:
-        marks.append(axis.mark("truth", game.true_means[name], game.true_means[name]))
-    return "".join(marks)
+def revealed(game: Game) -> tuple[str, list[str]]:
+    """Return what the end of a game adds: the band of good choices, and each system's marks."""
+    rules, names = game.rules, [escape(str(name)) for name in game.real_names]
+    if game.truth is None:
+        low, _ = rules.limits
+        return "", [_mark(rules, "name", low, low, name) for name in names]
+    best = game.truth.max() if rules.model.best == "max" else game.truth.min()
+    return _band(rules, best, "the true best"), [
+        _mark(rules, "truth", mean, mean)
+        + _mark(rules, "name", mean, mean, f"{name}: true mean {amount(mean)}")
+        for name, mean in zip(names, game.truth, strict=True)
+    ]
+
+
+def _band(rules: Rules, top: float, whose: str) -> str:
+    edges = top, top - sign_of(rules.model.best) * rules.delta
+    return _mark(rules, "band", *edges) + _mark(rules, "heading", *edges, f"within δ of {whose}")
+
+
+def _estimate(rules: Rules, report: StudyReport, name: str) -> str:
+    runs, trace = [run for run in report._runs if run.system == name], ""
+    if not runs:
+        return ""
+    if len(runs) > 1:
+        _, _, mean, se = pool(runs[:-1])
+        trace = _mark(rules, "trace", mean - 2 * se, mean + 2 * se, "<small>before</small>")
+    n, _, mean, se = pool(runs)
+    # Sums made in another order, as the page's are, must not round a tie the other way.
+    value, error = (f"{float(f'{x:.13g}'):z,.{decimals(rules)}f}" for x in (mean, se))
+    behind = float(f"{report.behind[name]:.6g}")
+    standing = "leads" if name == report.leader else f"{behind:,.1f} s.e. behind"
+    return (
+        trace
+        + _mark(rules, "bar", mean - 2 * se, mean + 2 * se)
+        + _mark(rules, "dot", mean, mean)
+        + _mark(rules, "label", mean, mean, f"{value} (s.e. {error}), n = {n:,}, {standing}")
+    )
+
+
+def _mark(rules: Rules, kind: str, start: float, end: float, text: str = "") -> str:
+    """Return a mark between two values. One that passes a limit runs off the chart."""
+    low, high = rules.limits
+    if kind == "dot" and not low <= start <= high:
+        kind = "below" if start < low else "above"
+    left, right = sorted(_percent(rules, value) for value in (start, end))
+    return f'<i class="rs-game-{kind}" style="--from:{left:.2f}%;--to:{right:.2f}%">{text}</i>'
+
+
+def _percent(rules: Rules, value: float) -> float:
+    low, high = rules.limits
+    return min(max(100 * (value - low) / (high - low), -5), 105)
