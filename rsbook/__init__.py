@@ -38,6 +38,8 @@ if TYPE_CHECKING:
     from rsbook.output._n_skart import n_skart
     from rsbook.output._order_statistics import quantile_interval
     from rsbook.output._precision import sequential_mean
+    from rsbook.output._proportion import proportion_interval
+    from rsbook.output._ratio import ratio_interval
     from rsbook.output._regenerative import regenerative
     from rsbook.output._replications import mean_interval
     from rsbook.output._reviews import abatch, lbatch
@@ -139,7 +141,9 @@ __all__ = [
     "paulson",
     "plot",
     "plots",
+    "proportion_interval",
     "quantile_interval",
+    "ratio_interval",
     "read",
     "rebatch",
     "regenerative",

@@ -1,6 +1,5 @@
 """An interval for a steady-state mean from the independent cycles of one run."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +7,10 @@ from numpy.typing import ArrayLike
 
 from rsbook import _checks
 from rsbook._later import Later
-from rsbook._numeric import Floats, Ints, sample_std
+from rsbook._numeric import Floats, Ints
 from rsbook.cautions._estimates import estimate_cautions
 from rsbook.cautions._replications import head
+from rsbook.output._ratio import ratio_of_totals
 from rsbook.output._series import as_series, t_interval
 from rsbook.results._estimate import Estimate
 from rsbook.sampling._values import LARGEST, many_values
@@ -76,9 +76,7 @@ def regenerative(
     else:
         raise TypeError("give either x and starts, or sums and lengths")
     c, total = len(z), float(z.sum())
-    ratio = float(y.sum()) / total
-    residuals = y - ratio * z
-    standard_error = float(sample_std(residuals)) * math.sqrt(c) / total
+    ratio, residuals, standard_error = ratio_of_totals(y, z)
     notes: tuple[str, ...] = (
         f"There are {c:,} cycles, and the longest is {z.max() / total:.1%} of their total.",
     )
