@@ -1,6 +1,7 @@
 """Ordinary t intervals, made simultaneous by Bonferroni's inequality."""
 
 from collections.abc import Hashable
+from functools import partial
 from typing import Literal, Unpack
 
 import numpy as np
@@ -8,11 +9,13 @@ from scipy import special
 
 from rsbook import _checks
 from rsbook._numeric import Floats, Ints, sample_std
+from rsbook.comparisons._p_values import bonferroni_p
 from rsbook.comparisons._steps import (
     all_pairs,
     comparison,
     control_pairs,
     difference_table,
+    differences,
 )
 from rsbook.results._comparison import Comparison
 from rsbook.sampling._model import Systems
@@ -85,10 +88,12 @@ def bonferroni(
         else:
             errors, df = _welch(sampler, sampler.take_all_stds(n0), a, b)
     t = -special.stdtrit(df, alpha / (2 * len(a)))
+    gaps = differences(sampler, a, b)
     return comparison(
         f"Bonferroni ({'paired t' if paired else 'Welch'})",
         sampler,
-        difference_table(sampler, a, b, t * errors, t * errors, pairwise=control is None),
+        difference_table(sampler, a, b, gaps, t * errors, t * errors, pairwise=control is None),
+        p_values=partial(bonferroni_p, gaps, errors, df),
         control=control,
         assuming=_ASSUMING[method],
         approximate=not paired,

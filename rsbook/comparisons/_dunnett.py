@@ -1,15 +1,18 @@
 """Comparisons with a control, with a pooled variance."""
 
 from collections.abc import Hashable
+from functools import partial
 from typing import Literal, Unpack
 
 import numpy as np
 
 from rsbook import _checks
+from rsbook.comparisons._p_values import dunnett_p
 from rsbook.comparisons._steps import (
     comparison,
     control_pairs,
     difference_table,
+    differences,
     pooled_std,
 )
 from rsbook.constants._dunnett import dunnett_constant
@@ -72,13 +75,15 @@ def dunnett(
         std, df = pooled_std(sampler.take_all_stds(n0, pooled=True), sampler.n)
     n, sides = sampler.n, 2 if alternative == "two-sided" else 1
     d = dunnett_constant(n[b[0]], n[a], df, alpha, sides=sides)
-    margins, unbounded = d * std * np.sqrt(1 / n[a] + 1 / n[b]), np.full(len(a), np.inf)
+    gaps, spans = differences(sampler, a, b), np.sqrt(1 / n[a] + 1 / n[b])
+    margins, unbounded = d * std * spans, np.full(len(a), np.inf)
     below = unbounded if alternative == "less" else margins
     above = unbounded if alternative == "greater" else margins
     return comparison(
         "Dunnett's procedure",
         sampler,
-        difference_table(sampler, a, b, below, above, pairwise=False),
+        difference_table(sampler, a, b, gaps, below, above, pairwise=False),
+        p_values=partial(dunnett_p, gaps, std * spans, n[b[0]], n[a], df, alternative),
         control=control,
         working={"alpha": alpha, "alternative": alternative, "pooled_std": std, "df": df, "d": d},
     )

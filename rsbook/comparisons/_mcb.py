@@ -1,6 +1,8 @@
 """Multiple comparisons with the best, and the sample size that they need."""
 
 import math
+from bisect import bisect_left
+from functools import partial
 from typing import Unpack
 
 import numpy as np
@@ -8,8 +10,10 @@ import pandas as pd
 
 from rsbook import _checks, constants
 from rsbook._numeric import Floats
+from rsbook.comparisons._p_values import mcb_p
 from rsbook.comparisons._steps import comparison, pooled_std
 from rsbook.constants._dunnett import dunnett_constant
+from rsbook.constants._equicoordinate import cover_and_narrow
 from rsbook.results._comparison import Comparison
 from rsbook.results._intervals import interval_table, mcb_intervals, versus_best
 from rsbook.sampling._model import Systems
@@ -62,7 +66,8 @@ def mcb(
     else:
         intervals = _unbalanced(sampler, d * std)
     working = {"alpha": alpha, "pooled_std": std, "df": df, "d": d}
-    return comparison("MCB", sampler, intervals, working=working)
+    p_values = partial(mcb_p, sampler.sign * sampler.means, n, std, df)
+    return comparison("MCB", sampler, intervals, p_values=p_values, working=working)
 
 
 def _unbalanced(sampler: Sampler, scales: Floats) -> pd.DataFrame:
@@ -81,7 +86,13 @@ def _unbalanced(sampler: Sampler, scales: Floats) -> pd.DataFrame:
 
 
 def mcb_sample_size(
-    k: int, *, sigma: float, delta: float, alpha: float = 0.05, df: float | None = None
+    k: int,
+    *,
+    sigma: float,
+    delta: float,
+    alpha: float = 0.05,
+    df: float | None = None,
+    power: float | None = None,
 ) -> int:
     """Plan the observations per system for which MCB's half-width will be about δ.
 
@@ -89,6 +100,10 @@ def mcb_sample_size(
     It is a plan and no guarantee: the half-width will depend on the standard deviation that
     the experiment finds, and a system that leads by just δ is declared the best at most
     about half the time.
+
+    With ``power`` it is Hsu's (1996) size, at which the intervals all hold *and* the half-width
+    is at most δ with that probability, if σ is right. The apparent best is then within δ of the
+    best, and every system more than 2δ behind is ruled out.
 
     Parameters
     ----------
@@ -103,6 +118,8 @@ def mcb_sample_size(
     df : float, optional
         Degrees of freedom for the constant d. By default k(n − 1); give fewer if the
         observations will be batched.
+    power : float, optional
+        The probability wanted, which must be below 1 − α.
 
     Returns
     -------
@@ -113,11 +130,15 @@ def mcb_sample_size(
     >>> import rsbook as rs
     >>> rs.mcb_sample_size(4, sigma=92_449, delta=3000, df=156)
     8202
+    >>> rs.mcb_sample_size(8, sigma=3000, delta=5000, power=0.90)
+    6
     """
     k = _checks.whole("k", k, 2)
     ratio = _checks.positive("sigma", sigma) / _checks.positive("delta", delta)
     if ratio > 1e6:
         raise ValueError(f"sigma is {ratio:.3g} times delta; no experiment can be that precise")
+    if power is not None:
+        return _with_power(k, ratio, _checks.alpha(alpha, k), df, power)
 
     def needed(dof: float) -> int:
         return max(2, math.ceil(2 * (constants.equicoordinate(k - 1, dof, alpha) * ratio) ** 2))
@@ -129,3 +150,23 @@ def mcb_sample_size(
     while n < 10**6 and n < needed(k * (n - 1)):
         n += 1
     return n if n < 10**6 else needed(k * (n - 1))
+
+
+def _with_power(k: int, ratio: float, alpha: float, df: float | None, power: float) -> int:
+    """Return the smallest n whose intervals hold and are narrow enough; ``ratio`` is σ/δ."""
+    # Closer than this, the error of the quadrature would decide the answer.
+    if _checks.probability("power", power) > 1 - alpha - 1e-6:
+        raise ValueError(
+            f"power must be below 1 - alpha = {1 - alpha:g}, the chance that the intervals hold "
+            f"whatever their width; lower alpha, or ask for less than {power:g}"
+        )
+
+    def enough(n: int) -> bool:
+        dof = k * (n - 1) if df is None else df
+        d = constants.equicoordinate(k - 1, dof, alpha)
+        return cover_and_narrow(k - 1, dof, d, math.sqrt(n / 2) / max(d * ratio, 1e-9)) >= power
+
+    most = 2
+    while not enough(most):
+        most *= 2
+    return bisect_left(range(most), True, lo=most // 2 + 1, key=enough)

@@ -1,12 +1,13 @@
 """Steps that the multiple comparison procedures share."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from rsbook._later import Later
 from rsbook._numeric import Floats, Ints
 from rsbook._text import percent
 from rsbook.results._comparison import Comparison
@@ -50,16 +51,28 @@ def pooled_std(stds: Floats, n: Ints) -> tuple[float, int]:
     return math.hypot(*(stds * np.sqrt((n - 1) / df)).tolist()), df
 
 
+def differences(sampler: Sampler, a: Ints, b: Ints) -> Floats:
+    """Return each mean a minus mean b."""
+    means = sampler.means
+    return means[a] - means[b]
+
+
 def difference_table(
-    sampler: Sampler, a: Ints, b: Ints, below: Floats, above: Floats, *, pairwise: bool
+    sampler: Sampler,
+    a: Ints,
+    b: Ints,
+    gaps: Floats,
+    below: Floats,
+    above: Floats,
+    *,
+    pairwise: bool,
 ) -> pd.DataFrame:
-    """Return intervals that reach ``below`` and ``above`` each mean a minus mean b."""
-    names, means = sampler.names, sampler.means
+    """Return intervals that reach ``below`` and ``above`` the gaps between a and b."""
+    names = sampler.names
     if pairwise:
         index = pd.MultiIndex([names, names], [a, b], names=["a", "b"], verify_integrity=False)
     else:
         index = names[a]
-    gaps = means[a] - means[b]
     return interval_table(index, gaps - below, gaps, gaps + above)
 
 
@@ -68,21 +81,27 @@ def comparison(
     sampler: Sampler,
     intervals: pd.DataFrame,
     *,
+    p_values: Callable[[], Floats],
     working: dict[str, Any],
     assuming: str = ONE_VARIANCE,
     control: Hashable = None,
     approximate: bool = False,
 ) -> Comparison:
-    """Wrap up the intervals."""
+    """Wrap up the intervals; ``p_values`` is called only if they are read."""
     level = percent(1 - working["alpha"])
     level = f"about {level} or more" if approximate else f"at least {level}"
     guarantee = f"With probability {level}, all the intervals hold, provided that {assuming}."
     return Comparison(
         procedure=name,
         intervals=intervals,
+        p_values=Later(_labelled, p_values, intervals.args[1]),
         best=sampler.given_best,
         control=control,
         guarantee=guarantee,
         working=working,
         **result_fields(sampler),
     )
+
+
+def _labelled(p_values: Callable[[], Floats], index: pd.Index) -> pd.Series:
+    return pd.Series(p_values(), index.view(), name="p")

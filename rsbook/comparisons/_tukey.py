@@ -1,14 +1,17 @@
 """All pairwise comparisons with a pooled variance."""
 
+from functools import partial
 from typing import Unpack
 
 import numpy as np
 
 from rsbook import _checks
+from rsbook.comparisons._p_values import tukey_p
 from rsbook.comparisons._steps import (
     all_pairs,
     comparison,
     difference_table,
+    differences,
     pooled_std,
 )
 from rsbook.constants._range import studentized_range
@@ -55,10 +58,12 @@ def tukey(
         std, df = pooled_std(sampler.take_all_stds(n0, pooled=True), sampler.n)
     n = sampler.n
     q = studentized_range(sampler.k, df, alpha)
-    half_widths = q / np.sqrt(2) * std * np.sqrt(1 / n[a] + 1 / n[b])
+    gaps, spans = differences(sampler, a, b), np.sqrt(1 / n[a] + 1 / n[b])
+    half_widths = q / np.sqrt(2) * std * spans
     return comparison(
         "Tukey's procedure",
         sampler,
-        difference_table(sampler, a, b, half_widths, half_widths, pairwise=True),
+        difference_table(sampler, a, b, gaps, half_widths, half_widths, pairwise=True),
+        p_values=partial(tukey_p, gaps, std * spans, sampler.k, df),
         working={"alpha": alpha, "pooled_std": std, "df": df, "q": q},
     )

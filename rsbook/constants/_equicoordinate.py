@@ -11,6 +11,7 @@ from rsbook.constants._quadrature import (
     Miss,
     any_of,
     chi_square_rule,
+    chi_square_rule_below,
     negligible,
     normal_rule,
     solve,
@@ -57,3 +58,11 @@ def _equicoordinate(p: int, df: float, alpha: float) -> float:
         return lambda h: float(outer @ any_of(p, special.ndtr(-z - h * scale)) @ inner)
 
     return solve(miss_at_level, alpha)
+
+
+def cover_and_narrow(p: int, df: float, d: float, most: float) -> float:
+    """Chance that all p of those variables stay below d, and that S/σ is at most ``most``."""
+    ratios, outer = chi_square_rule_below(df, most**2)
+    z, inner = normal_rule(2)
+    fails = special.ndtr(-z - d * np.sqrt(2 * ratios)[:, None])
+    return float(outer @ (1 - any_of(p, fails)) @ inner)

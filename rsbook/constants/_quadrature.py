@@ -6,10 +6,12 @@ miss, not its complement, keeps the relative accuracy when α is small or k is l
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cache, partial
 
 import numpy as np
-from scipy import optimize, special
+from scipy import interpolate, optimize, special
 
+from rsbook._checks import SMALLEST_ALPHA
 from rsbook._numeric import Floats
 
 Rule = tuple[Floats, Floats]
@@ -17,6 +19,8 @@ Miss = Callable[[float], float]
 
 _FINEST_LEVEL = 5
 _TOLERANCE = 1e-8
+# With more statistics than this, a spline through so many of their tails gives the rest.
+_KNOTS = 200
 
 
 def negligible(alpha: float, k: int) -> float:
@@ -45,6 +49,18 @@ def normal_rule(level: int) -> Rule:
 
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)
+
+
+def chi_square_rule_below(df: float, most: float) -> Rule:
+    """Nodes and weights for the part of χ²/df that is below ``most``, in panels that end there."""
+    if math.isinf(df):
+        return np.ones(1), np.full(1, float(most >= 1))
+    logs, cut = np.log(chi_square_rule(df, 1e-14, 0)[0]), math.log(most)
+    edges = np.union1d(logs, np.clip([cut], logs[0], logs[-1]))
+    halves = np.diff(edges)[:, None] / 2
+    nodes = (edges[:-1, None] + halves * (1 + _GAUSS_NODES)).ravel()
+    weights = (halves * _GAUSS_WEIGHTS).ravel() * np.exp(df / 2 * (nodes - np.expm1(nodes)))
+    return np.exp(nodes[nodes < cut]), weights[nodes < cut] / weights.sum()
 
 
 def t_rule(df: float, features: Sequence[float], tail: float, level: int) -> Rule:
@@ -98,6 +114,39 @@ def solve(miss_at_level: Callable[[int], Miss], alpha: float) -> float:
             return h
         h = _root(miss, alpha, guess=h, factor=1.001)
     raise ValueError(f"the constant for alpha={alpha:g} is beyond the range that can be computed")
+
+
+def tails(
+    miss_for: Callable[[float, int], Miss], statistics: Floats, df: float, tries: int
+) -> Floats:
+    """Return miss(h) at each statistic, which is the α whose constant it is.
+
+    ``miss_for(alpha, level)`` is the chance that the largest of ``tries`` t variables exceeds h.
+    Bonferroni's bound stands in where that is too small for the rules, or too close to 1.
+    """
+    chances: Floats = np.minimum(tries * special.stdtr(df, -statistics), 1.0)
+    within = (chances > SMALLEST_ALPHA) & (special.stdtr(df, statistics) > SMALLEST_ALPHA)
+    points, places = np.unique(np.arcsinh(statistics[within]), return_inverse=True)
+    if not len(points):
+        return chances
+    knots = points if len(points) <= _KNOTS else np.linspace(points[0], points[-1], _KNOTS)
+    rule = cache(partial(miss_for, min(chances[within].min() / tries, 0.5)))
+    logs = np.log([_settled(rule, h) for h in np.sinh(knots).tolist()])
+    if knots is not points:
+        logs = interpolate.make_interp_spline(knots, logs, k=5)(points)
+    chances[within] = np.minimum(np.exp(logs)[places], chances[within])
+    return chances
+
+
+def _settled(miss_at_level: Callable[[int], Miss], h: float) -> float:
+    """Return miss(h), refining the rule until it stops moving."""
+    chance = miss_at_level(0)(h)
+    for level in range(1, _FINEST_LEVEL + 1):
+        coarser, chance = chance, miss_at_level(level)(h)
+        # Each level doubles the correct digits.
+        if math.isclose(chance, coarser, rel_tol=1e-5):
+            return chance
+    raise ValueError(f"the p-value of a statistic of {h:g} cannot be computed")
 
 
 def _root(miss: Miss, alpha: float, guess: float, factor: float) -> float:
