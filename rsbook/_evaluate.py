@@ -15,6 +15,7 @@ from rsbook._numeric import sample_mean, sample_std
 from rsbook._progress import Progress
 from rsbook.results._base import Result, Truth, Verdict
 from rsbook.results._evaluation import Evaluation
+from rsbook.sampling._measures import UNLABELLED
 from rsbook.sampling._model import Model, Systems, as_model, win_chances_by_name
 from rsbook.sampling._streams import Seed, generator, resolve_seed
 from rsbook.sampling.workers._pool import Executor, Job, Workers
@@ -68,7 +69,8 @@ def evaluate(
         ``rs.models.multinomial``.
     **keywords
         Passed to the procedure. ``delta`` also defines a good selection, and may be given
-        for that purpose to a procedure that has no δ.
+        for that purpose to a procedure that has no δ. With ``measure``, the model's
+        ``true_means`` must be those of that output.
 
     Returns
     -------
@@ -96,10 +98,13 @@ def evaluate(
             "evaluate takes no checkpoint: a checkpoint holds one experiment, "
             "and every trial is a new one"
         )
+    if (measure := settings.get("measure")) is not None:
+        known = _measured(known, measure)
     truth = _truth(known, settings.get("delta"), win_chances)
     takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
-    if "delta" not in parameters and not takes_any:
-        keywords.pop("delta", None)
+    for own in ("delta", "measure"):
+        if own not in parameters and not takes_any:
+            keywords.pop(own, None)
     if "progress" in parameters:
         keywords["progress"] = False
 
@@ -158,6 +163,16 @@ def _share_out(
         workers.close()
         bar.close()
     return [verdict for start in starts for verdict in done[start]]
+
+
+def _measured(model: Model, measure: str) -> Model:
+    """Return the model of one output, unless its true means are said to be another's."""
+    if model.true_means is not None and model.measure not in (UNLABELLED, measure):
+        raise ValueError(
+            f"the model's true means are those of {model.measure!r:.60}, so they cannot judge "
+            f"measure={measure!r:.60}; make a Model with that measure and its true_means"
+        )
+    return as_model(model, measure)
 
 
 def _truth(model: Model, delta: float | None, win_chances: Any) -> Truth:

@@ -33,6 +33,8 @@ class Study:
         each run has its own batch size and counts the model's observations as replications.
     best : {"max", "min"}
         Whether larger or smaller is better. Required unless the model knows.
+    measure : str, optional
+        The output to use, if the simulators return mappings.
     seconds_each : float, optional
         The time to charge for one replication. By default the wall time is measured.
     rng : int or numpy.random.Generator, optional
@@ -57,11 +59,12 @@ class Study:
         systems: Systems,
         *,
         best: _checks.Best | None = None,
+        measure: str | None = None,
         seconds_each: float | None = None,
         rng: Seed = None,
         progress: bool | None = None,
     ) -> None:
-        model = as_model(systems)
+        model, self._chosen = as_model(systems, measure), measure
         self._best = _checks.direction(model.best if best is None else best)
         self._each = (
             None if seconds_each is None else _checks.positive("seconds_each", seconds_each)
@@ -257,7 +260,7 @@ class Study:
         reason : str, optional
             For the log.
         """
-        new = self._supplied(as_model(systems))
+        new = self._supplied(as_model(systems, self._chosen))
         if taken := [name for name in new if name in self._supplies]:
             raise ValueError(f"the study already has {taken[0]!r}; rename it, or use replace")
         name_index([*self._supplies, *new])
@@ -275,7 +278,7 @@ class Study:
         reason : str, optional
             For the log.
         """
-        new = self._supplied(as_model(systems))
+        new = self._supplied(as_model(systems, self._chosen))
         for name in [self._known(name) for name in new]:
             for number, run in self._kept().items():
                 if run.system == name:

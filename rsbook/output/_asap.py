@@ -185,9 +185,8 @@ class _Record:
         short = int(self.allowed((skip + b) * m)) - len(self.values)
         if short > 0:
             if self._run is None:
-                error = NeedMoreData(pd.Series({"x": short}))
-                error._cautions = (self._never_varies(),) if self._constant else ()
-                raise error
+                cautions = (self._never_varies(),) if self._constant else ()
+                raise NeedMoreData(pd.Series({"x": short}), cautions=cautions)
             self.values = np.concatenate([self.values, self._run.take(short)])
         kept = self.values[skip * m : (skip + b) * m]
         means = batch_deviations(kept, m)

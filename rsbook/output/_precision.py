@@ -18,7 +18,7 @@ from rsbook.cautions._replications import head
 from rsbook.output._replications import mean_interval
 from rsbook.results._estimate import Estimate
 from rsbook.sampling._errors import NeedMoreData, PlanTooLarge
-from rsbook.sampling._model import Model, require_recorded
+from rsbook.sampling._model import Model, as_model, require_recorded
 from rsbook.sampling._reader import Reader
 from rsbook.sampling._streams import Seed
 from rsbook.sampling.checkpoints._format import FilePath
@@ -41,6 +41,7 @@ def sequential_mean(
     relative: float | None = None,
     alpha: float = 0.05,
     n0: int = 20,
+    measure: str | None = None,
     rng: Seed = None,
     progress: bool | None = None,
     max_observations: int = 100_000,
@@ -67,6 +68,8 @@ def sequential_mean(
         One minus the confidence level.
     n0 : int, default 20
         Replications before the first look, at least 2.
+    measure : str, optional
+        The output to use, if the simulator returns mappings.
     rng, progress : optional
         Seed and progress bar, as in the :ref:`shared keywords <shared-keywords>`.
     max_observations : int, default 100,000
@@ -97,7 +100,8 @@ def sequential_mean(
     """
     alpha, n0 = _checks.alpha(alpha), _checks.whole("n0", n0, 2)
     allowed, goal = _target(absolute, relative)
-    model, limit = _single(system), _checks.whole("max_observations", max_observations, 1)
+    model = as_model(_single(system), measure)
+    limit = _checks.whole("max_observations", max_observations, 1)
     reader = Reader(model, rng, False, progress, executor, checkpoint)
     try:
         supply = _Supply(model, reader, limit)
@@ -200,22 +204,18 @@ class _Supply:
             if wanted <= self.limit:
                 require_recorded(self.names, (self.source,), [int(wanted)])
         except NeedMoreData as short:
-            short._cautions = self.cautions(x)
-            raise
-        raise _OutOfReach(wanted, self.limit)
+            raise NeedMoreData(short.needed, cautions=self.cautions(x)) from None
+        raise PlanTooLarge(
+            wanted,
+            self.limit,
+            words=f"about {wanted:,.6g} replications are needed, beyond the limit of "
+            f"{self.limit:,}. Ask for less precision (an absolute one, if the mean is near "
+            "zero), or raise max_observations",
+        )
 
 
 def _cautions(known: tuple[str, ...], x: Floats, n: int) -> tuple[str, ...]:
     return known + (estimate_cautions({None: x}, n, _ADVICE) if n else ())
-
-
-class _OutOfReach(PlanTooLarge):
-    def __str__(self) -> str:
-        return (
-            f"about {self.wanted:,.6g} replications are needed, beyond the limit of "
-            f"{self.limit:,}. Ask for less precision (an absolute one, if the mean is near "
-            "zero), or raise max_observations"
-        )
 
 
 def _report(x: Floats, supply: _Supply, alpha: float, goal: str) -> Estimate:

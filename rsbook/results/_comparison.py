@@ -28,6 +28,10 @@ class Comparison(Sampled):
         before b in the input, and the interval is for a minus b. Otherwise the index is the
         name, and the interval is for that system minus the control or, for MCB, minus the
         best of the others. A one-sided interval has an infinite limit.
+    p_values : pandas.Series
+        Indexed like ``intervals``, and adjusted for the number of comparisons: the smallest α
+        at which each interval would exclude zero. For MCB, that at which a system would be
+        ruled out or, if it leads, declared the best. A value below 10⁻¹² is an upper bound.
     contenders : tuple or None
         The systems that the intervals do not rule out as the best, in input order. None if
         the direction is unknown.
@@ -56,6 +60,7 @@ class Comparison(Sampled):
     intervals: pd.DataFrame
     best: Best | None
     control: Hashable = None
+    p_values: pd.Series | None = None
 
     @property
     def contenders(self) -> tuple[Hashable, ...] | None:

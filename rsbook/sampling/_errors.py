@@ -1,12 +1,11 @@
 """What can stop a procedure from getting its observations."""
 
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rsbook._later import now
+from rsbook._later import Later, now
 from rsbook._numeric import Ints
 from rsbook._text import cautioned, printable
 
@@ -44,13 +43,19 @@ class NeedMoreData(ValueError):
     """
 
     def __init__(
-        self, needed: pd.Series, likely: pd.Series | None = None, most: pd.Series | None = None
+        self,
+        needed: pd.Series,
+        likely: pd.Series | None = None,
+        most: pd.Series | None = None,
+        *,
+        cautions: tuple[str, ...] | Later = (),
+        words: str = "",
     ) -> None:
         super().__init__(needed)
         self.needed = needed
         self.likely = needed.rename("likely") if likely is None else likely
         self.most = most
-        self._cautions: Any = ()
+        self._cautions, self._words = cautions, words
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -76,7 +81,7 @@ class NeedMoreData(ValueError):
         )
 
     def __str__(self) -> str:
-        return printable("\n".join([self._request(), *cautioned(self.cautions)]))
+        return printable("\n".join([self._words or self._request(), *cautioned(self.cautions)]))
 
 
 def _alike(counts: pd.Series) -> str:
@@ -104,13 +109,18 @@ class PlanTooLarge(ValueError):
         stops much sooner.
     """
 
-    def __init__(self, wanted: float, limit: int, worst_case: bool = False) -> None:
+    def __init__(
+        self, wanted: float, limit: int, worst_case: bool = False, *, words: str = ""
+    ) -> None:
         super().__init__(wanted, limit)
         self.worst_case = worst_case
         self.wanted = wanted
         self.limit = limit
+        self._words = words
 
     def __str__(self) -> str:
+        if self._words:
+            return self._words
         size = f"{self.wanted:,.0f}" if self.wanted < 1e15 else f"{self.wanted:.3g}"
         seen = f"the plan calls for {size} observations, beyond the limit of {self.limit:,}."
         if self.worst_case:

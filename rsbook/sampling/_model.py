@@ -2,6 +2,7 @@
 
 import copy
 import math
+import operator
 from collections.abc import Hashable, Mapping
 from typing import Any, TypeAlias
 
@@ -10,6 +11,7 @@ import pandas as pd
 from rsbook import _checks
 from rsbook._numeric import Floats
 from rsbook.sampling._errors import NeedMoreData
+from rsbook.sampling._measures import UNLABELLED, Choice, checked_measure
 from rsbook.sampling._sources import Source
 from rsbook.sampling._streams import Seed, Stream, resolve_seed
 from rsbook.sampling._systems import named_sources, pairing_fault
@@ -33,7 +35,8 @@ class Model:
     true_means, true_stds : mapping or sequence, optional
         Exact mean and standard deviation of one observation, by name or in order.
     measure : str, default "output"
-        What an observation measures, with its unit, for labelling plots.
+        What an observation measures, with its unit, for labelling plots. If the simulators
+        return mappings, this is the output to use unless a call names another.
 
     Examples
     --------
@@ -45,6 +48,8 @@ class Model:
     >>> rs.rinott(lamps.batched(25), delta=1, rng=1).selected
     'dear'
     """
+
+    _chosen: tuple[str, ...] = ()  # the outputs that a call has named
 
     def __init__(
         self,
@@ -58,7 +63,7 @@ class Model:
         self._index, self._sources = named_sources(systems)
         self._best = None if best is None else _checks.direction(best)
         self._true_means, self._true_stds = (
-            None if values is None else _by_name(argument, values, self._index)
+            None if values is None else by_name(argument, values, self._index)
             for argument, values in (("true_means", true_means), ("true_stds", true_stds))
         )
         self._means_are_win_chances = False
@@ -67,6 +72,9 @@ class Model:
         self._unpaired = pairing_fault(self._sources)
         self._cautions: tuple[str, ...] = ()  # for every result of this model
         self._measure = str(measure)
+        if self._measure != UNLABELLED:
+            own = Choice((self._measure,))
+            self._sources = tuple(source.choosing(own) for source in self._sources)
         self._batch_size = 1
 
     @property
@@ -82,7 +90,7 @@ class Model:
     @property
     def measure(self) -> str:
         """What an observation measures."""
-        return self._measure
+        return self._chosen[0] if self._chosen else self._measure
 
     @property
     def true_means(self) -> pd.Series | None:
@@ -129,7 +137,9 @@ class Model:
                 model._true_stds = self._true_stds / math.sqrt(size)
         return model
 
-    def sample(self, n: int, *, rng: Seed = None, crn: bool = False) -> pd.DataFrame:
+    def sample(
+        self, n: int, *, rng: Seed = None, crn: bool = False, measure: str | None = None
+    ) -> pd.DataFrame:
         """Return the first n observations of every system.
 
         These are the very observations that a procedure sees with the same ``rng``.
@@ -142,20 +152,22 @@ class Model:
             Seed of the experiment.
         crn : bool, default False
             Whether the systems share common random numbers.
+        measure : str, optional
+            The output to use, if the simulators return mappings.
 
         Returns
         -------
         pandas.DataFrame
             One column per system.
         """
-        n = _checks.whole("n", n, 1)
+        n, sources = _checks.whole("n", n, 1), as_model(self, measure)._sources
         seed, crn = resolve_seed(rng), _checks.flag("crn", crn)
         if n * len(self._index) > MAX_OBSERVATIONS:
             raise ValueError(f"n={n:,} is too large: a sample holds at most {MAX_OBSERVATIONS:,}")
-        require_recorded(self._index, self._sources, [n] * len(self._index))
+        require_recorded(self._index, sources, [n] * len(self._index))
         columns = [
             source.read(Stream(seed, name, crn), 0, n)[:n]
-            for name, source in zip(self._index, self._sources, strict=True)
+            for name, source in zip(self._index, sources, strict=True)
         ]
         return pd.DataFrame(dict(enumerate(columns))).set_axis(self._index.copy(), axis=1)
 
@@ -165,10 +177,11 @@ class Model:
     def __repr__(self) -> str:
         shown = ", ".join(map(repr, self._index[:6])) + (", ..." if len(self) > 6 else "")
         batches = f", in batches of {self._batch_size}" if self._batch_size > 1 else ""
-        return f"<Model of {self._measure}{batches}, best={self._best!r}: {shown}>"
+        return f"<Model of {self.measure}{batches}, best={self._best!r}: {shown}>"
 
 
-def _by_name(argument: str, values: Any, names: pd.Index) -> pd.Series:
+def by_name(argument: str, values: Any, names: pd.Index) -> pd.Series:
+    """Return one number for each system, given by name or in order."""
     if isinstance(values, Mapping | pd.Series):
         known = dict(values.items())
         if missing := [name for name in names if name not in known]:
@@ -181,7 +194,7 @@ def _by_name(argument: str, values: Any, names: pd.Index) -> pd.Series:
 
 def win_chances_by_name(argument: str, values: Any, names: pd.Index) -> Floats:
     """Return chances of winning, given by name or in order, in the order of ``names``."""
-    chances = _by_name(argument, values, names).to_numpy()
+    chances = by_name(argument, values, names).to_numpy()
     if chances.min() < 0:
         raise ValueError(f"{argument} must be chances from 0 to 1, not {chances.min():g}")
     if abs(chances.sum() - 1) > 1e-9:
@@ -192,9 +205,25 @@ def win_chances_by_name(argument: str, values: Any, names: pd.Index) -> Floats:
 Systems: TypeAlias = Model | Mapping[Any, Any] | pd.DataFrame
 
 
-def as_model(systems: Systems) -> Model:
-    """Return a procedure's first argument as a model."""
-    return systems if isinstance(systems, Model) else Model(systems)
+def as_model(systems: Systems, measure: str | None = None) -> Model:
+    """Return a procedure's first argument as a model, of the output that it names if any."""
+    model = systems if isinstance(systems, Model) else Model(systems)
+    return model if measure is None else measuring(model, checked_measure(measure))
+
+
+def measuring(model: Model, *names: str) -> Model:
+    """Return the model whose observations are these outputs of each replication."""
+    choice = Choice(names, required=names != (model._measure,))
+    sources = tuple(source.choosing(choice) for source in model._sources)
+    if choice.required and all(map(operator.is_, sources, model._sources)):
+        raise TypeError(
+            f"measure={names[0]!r:.60} chooses among named outputs, but these systems have one "
+            f"output each. Leave it out; or for a table with a column of each measure, use "
+            f"rs.read(table, measure={names[0]!r:.60})"
+        )
+    model = copy.copy(model)
+    model._sources, model._chosen = sources, names
+    return model
 
 
 def require_recorded(names: pd.Index, sources: tuple[Source, ...], totals: list[int]) -> None:

@@ -20,6 +20,7 @@ class Options(TypedDict, total=False):
     """Keywords that a procedure hands on to its `Sampler`."""
 
     best: Best | None
+    measure: str | None
     rng: Seed
     crn: bool
     progress: bool | None
@@ -28,7 +29,9 @@ class Options(TypedDict, total=False):
     checkpoint: FilePath | None
 
 
-_SHARED = """rng, crn, progress, max_observations, executor, checkpoint : optional
+_SHARED = """measure : str, optional
+    The output to use, if the simulators return mappings such as ``{"cost": 9.1, "wait": 2.4}``.
+rng, crn, progress, max_observations, executor, checkpoint : optional
     Seed, common random numbers, workers and other :ref:`shared keywords <shared-keywords>`.
     Use processes, not threads, if a simulator seeds a global generator such as ``random``."""
 

@@ -56,14 +56,16 @@ class _Votes(Source):
         return len(self.codes) - used
 
 
-class NeedMoreAnswers(NeedMoreData):
-    """A poll ended too soon. Nobody can order answers by category, so ``needed`` has one entry."""
-
-    def _request(self) -> str:
-        words = f"more answers are needed: at least {self.needed.iloc[0]:,}"
-        if self.most is not None:
-            words += f", probably about {self.likely.iloc[0]:,} and at most {self.most.iloc[0]:,}"
-        return f"{words}. Append them and call again"
+def _in_answers(short: NeedMoreData) -> NeedMoreData:
+    """Restate a request, since nobody can order answers by category."""
+    needed, likely, most = (
+        None if counts is None else pd.Series({"answers": counts.max()}, name=counts.name)
+        for counts in (short.needed, short.likely, short.most)
+    )
+    words = f"more answers are needed: at least {short.needed.max():,}"
+    if short.most is not None:
+        words += f", probably about {short.likely.max():,} and at most {short.most.max():,}"
+    return NeedMoreData(needed, likely, most, words=f"{words}. Append them and call again")
 
 
 @contextmanager
@@ -89,11 +91,7 @@ def contest(
             sampler.assume(categorical=True)
             yield sampler
     except NeedMoreData as short:
-        needed, likely, most = (
-            None if counts is None else pd.Series({"answers": counts.max()}, name=counts.name)
-            for counts in (short.needed, short.likely, short.most)
-        )
-        raise NeedMoreAnswers(needed, likely, most) from None
+        raise _in_answers(short) from None
 
 
 def _labels(answers: Any) -> list[Hashable]:

@@ -1,7 +1,7 @@
 """Simulations that make one long run of dependent observations."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,14 +9,17 @@ import numpy as np
 from rsbook import _checks
 from rsbook._numeric import Floats
 from rsbook.sampling._errors import SimulationError
+from rsbook.sampling._measures import UNLABELLED, Choice, checked_measure, chosen
 from rsbook.sampling._sources import Source
 from rsbook.sampling._streams import Seed, Stream, described, resolve_seed
-from rsbook.sampling._values import many_values, one_value
+from rsbook.sampling._values import many_values, one_value, place
 
 Simulate = Callable[[np.random.Generator], Iterable[Any]]
 
 _MOST_AT_ONCE = 10**8
 MOST_EMPTY = 100_000
+_UNNAMED = (float, int, np.ndarray, np.generic)
+_UNLABELLED = Choice((UNLABELLED,))
 
 
 class Process:
@@ -37,7 +40,8 @@ class Process:
     true_quantile : callable, optional
         The steady-state quantile as a function of p, where it is known.
     measure : str, default "output"
-        What an observation measures, with its unit.
+        What an observation measures, with its unit. If ``simulate`` yields mappings, this is
+        the output to use unless a call names another.
 
     Attributes
     ----------
@@ -79,27 +83,31 @@ class Process:
             raise TypeError(
                 f"simulate must be a generator function simulate(rng), not {simulate!r:.60}"
             )
-        self._source = Continuing(simulate, _count("warm_up", warm_up, 0))
+        self._source = Continuing(simulate, _count("warm_up", warm_up, 0), Choice((str(measure),)))
         self.true_mean = true_mean
         self.variance_parameter = variance_parameter
         self.true_quantile = true_quantile
         self.measure = str(measure)
 
-    def start(self, *, rng: Seed = None) -> "Run":
+    def start(self, *, rng: Seed = None, measure: str | None = None) -> "Run":
         """Begin a run that can be continued.
 
         Parameters
         ----------
         rng : int or numpy.random.Generator, optional
             Seed of the run.
+        measure : str, optional
+            The output to use, if the process yields mappings.
 
         Returns
         -------
         Run
         """
-        return Run(self._source, Stream(resolve_seed(rng), self.measure, common=True), 0)
+        return Run(self._measuring(measure), Stream(resolve_seed(rng), self.measure, True), 0)
 
-    def sample(self, n: int, *, runs: int | None = None, rng: Seed = None) -> Floats:
+    def sample(
+        self, n: int, *, runs: int | None = None, rng: Seed = None, measure: str | None = None
+    ) -> Floats:
         """Return the first n observations of one run, or of several independent runs.
 
         Parameters
@@ -110,6 +118,8 @@ class Process:
             Number of runs. The first is the same however many there are.
         rng : int or numpy.random.Generator, optional
             Seed of the experiment.
+        measure : str, optional
+            The output to use, if the process yields mappings.
 
         Returns
         -------
@@ -117,14 +127,19 @@ class Process:
             Of length n, or with one row per run if ``runs`` is given.
         """
         if runs is None:
-            return self.start(rng=rng).take(n)
+            return self.start(rng=rng, measure=measure).take(n)
         n, runs = _count("n", n, 1), _count("runs", runs, 1)
         _count("n × runs", n * runs, 1)
         stream = Stream(resolve_seed(rng), self.measure, common=True)
         rows = np.empty((runs, n))
         for index, row in enumerate(rows):
-            row[:] = Run(self._source, stream, index).take(n)
+            row[:] = Run(self._measuring(measure), stream, index).take(n)
         return rows
+
+    def _measuring(self, measure: str | None) -> "Continuing":
+        if measure is None:
+            return self._source
+        return self._source.choosing(Choice((checked_measure(measure),), True))
 
     def __repr__(self) -> str:
         return f"<Process of {self.measure}>"
@@ -192,6 +207,8 @@ def _chunks(source: "Continuing", stream: Stream, index: int) -> Iterator[Floats
             message = f"system {stream.name!r} failed at observation {made + 1}"
             message += f": {described(error)}"
             raise SimulationError(message, stream.name, made + 1) from error
+        if source.choice.required or not isinstance(output, _UNNAMED):
+            (output,) = chosen(output, source.choice, place(stream.name, made + 1, "observation"))
         if isinstance(output, list | tuple) or getattr(output, "ndim", 0) > 0:
             values = many_values(output, stream.name, made + 1, "observation")
         else:
@@ -212,6 +229,14 @@ class Continuing(Source):
 
     simulate: Simulate
     warm_up: int
+    choice: Choice = _UNLABELLED
+
+    def choosing(self, choice: Choice) -> "Continuing":
+        # A process's own label stands against that of a model around it, and against itself.
+        labelled = self.choice != _UNLABELLED
+        if labelled and (not choice.required or choice.names == self.choice.names):
+            return replace(self)
+        return replace(self, choice=choice)
 
     @property
     def is_one_run(self) -> bool:

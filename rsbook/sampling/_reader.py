@@ -37,14 +37,18 @@ class Reader:
             # The scheduler has the bar, since it knows when the work is done.
             self.seed, sources, progress = self._scheduler.seed, self._scheduler.sources, False
         self._streams = [Stream(self.seed, name, crn) for name in model._index.tolist()]
-        self.sources = tuple(
-            source.open(stream) for source, stream in zip(sources, self._streams, strict=True)
-        )
         self._ahead = [_NOTHING] * len(sources)
         self._bar = Progress(progress, "observations")
         # If set, it sees each system's observations, and where they start, as they are made.
         self.watch: Callable[[int, int, Floats], None] | None = None
         self.cautions = [] if self._scheduler is None else self._scheduler.cautions
+        try:
+            self.sources = tuple(
+                source.open(stream) for source, stream in zip(sources, self._streams, strict=True)
+            )
+        except BaseException:  # or the checkpoint would stay locked
+            self.close()
+            raise
 
     def expect(self, observations: int) -> None:
         """Tell the progress bar how many observations there may be in all."""

@@ -1,7 +1,7 @@
 """The one door through which every procedure gets its observations."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from itertools import compress
 from typing import Any, Self, Unpack
@@ -16,7 +16,7 @@ from rsbook._numeric import Floats, Ints, sample_std, sample_stds, sign_of
 from rsbook.cautions._assumed import Assumed
 from rsbook.sampling._errors import NeedMoreData, PlanTooLarge, needs_observations
 from rsbook.sampling._evidence import Evidence
-from rsbook.sampling._model import MAX_OBSERVATIONS, Systems, as_model, require_recorded
+from rsbook.sampling._model import MAX_OBSERVATIONS, Systems, as_model, by_name, require_recorded
 from rsbook.sampling._reader import Reader
 from rsbook.sampling._streams import Seed, generator
 from rsbook.sampling.checkpoints._format import FilePath
@@ -45,6 +45,7 @@ class Sampler:
         systems: Systems,
         *,
         best: _checks.Best | None = None,
+        measure: str | None = None,
         rng: Seed = None,
         crn: bool = False,
         progress: bool | None = None,
@@ -52,7 +53,7 @@ class Sampler:
         executor: Executor | None = None,
         checkpoint: FilePath | None = None,
     ) -> None:
-        self.model = as_model(systems)
+        self.model = as_model(systems, measure)
         if self.model._summarized and not self._takes_summaries:
             raise needs_observations("this procedure")
         self.names = self.model._index
@@ -74,6 +75,7 @@ class Sampler:
         # Only records, workers and checkpoints need to know of each system's share in advance.
         self._ordered = self._recorded or executor is not None or checkpoint is not None
         self._taken = self._allowed = 0
+        self._next_time = ""
         self._evidence = Evidence(self.model, self._recorded, self.crn)
         self._reader.watch = self._evidence.keep
         self.outlook: Callable[[], tuple[ArrayLike, ArrayLike | None]] | None = None
@@ -95,6 +97,8 @@ class Sampler:
                 error._foresee(
                     self._shortfall(likely), None if most is None else self._shortfall(most)
                 )
+            if self._next_time:
+                error._words = error._request() + self._next_time
 
     @property
     def best(self) -> _checks.Best:
@@ -206,9 +210,35 @@ class Sampler:
         self._evidence.whole_records = False
         return samples
 
-    def take_stds(self, count: int, among: Ints | None = None) -> Floats:
-        """Do as `take`, but return only each system's standard deviation."""
-        return sample_std(self.take(count, among))
+    def first_sizes(self, n0: Any) -> int | Ints:
+        """Check the sizes of a first stage: one for all, by name, or None for all on record.
+
+        Returns one number if they are all the same.
+        """
+        if isinstance(n0, Mapping | pd.Series):
+            sizes = by_name("n0", n0, self.names).tolist()
+        elif n0 is None:
+            sizes = self._sizes_on_record()
+        else:
+            return _checks.whole("n0", n0, 2)
+        checked = [_checks.whole("n0", size, 2) for size in sizes]
+        return checked[0] if len(set(checked)) == 1 else self.plan(checked)
+
+    def _sizes_on_record(self) -> list[int]:
+        sizes = [max(20 if s.length is None else s.length, 2) for s in self._sources]
+        if self._recorded:
+            # After more data are appended, all that is on record is no longer the first stage.
+            named = dict(zip(self.names, sizes, strict=True))
+            shown = named if self.k <= 20 else "{...}, each system's present number of outputs"
+            self._next_time = f" with the same first stage: n0={shown}"
+        return sizes
+
+    def take_stds(self, count: int | Ints, among: Ints | None = None) -> Floats:
+        """Do as `take`, but return only standard deviations; ``count`` may be one a system."""
+        if isinstance(count, int):
+            return sample_std(self.take(count, among))
+        self._evidence.first = int(count.min())
+        return sample_stds(list(self.take_each(count).values()))
 
     def take_all_stds(self, n0: int | None, *, pooled: bool = False, known: bool = False) -> Floats:
         """Do as `take_all`, but return only standard deviations; 0 for a single observation.

@@ -1,19 +1,19 @@
 """The kinds of system: plain simulators, vectorized simulators, recorded data and batches."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.linalg.blas import dasum
 
 from rsbook import _checks
 from rsbook._numeric import Floats, sample_mean
 from rsbook.sampling._errors import SimulationError
+from rsbook.sampling._measures import NO_CHOICE, Choice, many_replications, one_replication
 from rsbook.sampling._streams import Stream, described
-from rsbook.sampling._values import LARGEST, many_values, one_value
+from rsbook.sampling._values import LARGEST
 
 _CHUNK = 2**16
 _FLOAT = np.dtype(float)
@@ -65,12 +65,20 @@ class Source(ABC):
         """Return the source whose observations are means of ``size`` of these."""
         return Batched(self, size)
 
+    def choosing(self, choice: Choice) -> "Source":
+        """Return the source of these outputs; itself, if it is known to have only one."""
+        return self
+
 
 @dataclass(frozen=True)
 class Plain(Source):
     """``simulate(rng)``, which may take minutes and so is never called ahead of need."""
 
     simulate: Callable[[np.random.Generator], Any]
+    choice: Choice = NO_CHOICE
+
+    def choosing(self, choice: Choice) -> Source:
+        return replace(self, choice=choice)
 
     @property
     def step(self) -> int:
@@ -85,20 +93,24 @@ class Plain(Source):
             return np.array([self._replicate(stream, start)])
         return np.array([self._replicate(stream, j) for j in range(start, stop)])
 
-    def _replicate(self, stream: Stream, j: int) -> float:
+    def _replicate(self, stream: Stream, j: int) -> Any:
         try:
             value = self.simulate(stream.at(j))
         except Exception as error:
             raise _failure(error, stream, j + 1, f"replication {j + 1}") from error
-        return one_value(value, stream.name, j + 1)
+        return one_replication(value, self.choice, stream.name, j + 1)
 
 
 @dataclass(frozen=True)
 class Vectorized(Source):
     """``simulate(rng, n)``, always called on the same blocks whatever is asked for."""
 
-    simulate: Callable[[np.random.Generator, int], ArrayLike]
+    simulate: Callable[[np.random.Generator, int], Any]
     block: int
+    choice: Choice = NO_CHOICE
+
+    def choosing(self, choice: Choice) -> Source:
+        return replace(self, choice=choice)
 
     @property
     def step(self) -> int:
@@ -122,10 +134,10 @@ class Vectorized(Source):
             span = f"replications {first + 1} to {first + self.block}"
             raise _failure(error, stream, first + 1, span) from error
         # Most output needs no conversion, and one quick sum shows that all of it is finite.
-        ready = type(output) is np.ndarray and output.dtype is _FLOAT
+        ready = type(output) is np.ndarray and output.dtype is _FLOAT and not self.choice.required
         if ready and output.shape == (self.block,) and dasum(output) <= LARGEST:
             return output.copy()
-        values = many_values(output, stream.name, first + 1)
+        values = many_replications(output, self.choice, stream.name, first + 1)
         if len(values) != self.block:
             raise ValueError(
                 f"system {stream.name!r}: the vectorized simulator was asked for "
@@ -151,6 +163,31 @@ class Recorded(Source):
         return len(self.values) - used
 
 
+@dataclass(frozen=True, eq=False)
+class RecordedOutputs(Source):
+    """A record with several named outputs, of which an experiment reads those chosen."""
+
+    outputs: Any
+    name: Hashable
+    choice: Choice = NO_CHOICE
+
+    def choosing(self, choice: Choice) -> Source:
+        return replace(self, choice=choice)
+
+    def open(self, stream: Stream) -> Source:
+        return Recorded(many_replications(self.outputs, self.choice, self.name))
+
+    def read(self, stream: Stream, start: int, stop: int) -> Floats:
+        return self.open(stream).read(stream, start, stop)
+
+    @property
+    def length(self) -> int:
+        return len(self.outputs)
+
+    def spare(self, used: int) -> int:
+        return len(self.outputs) - used
+
+
 @dataclass(frozen=True)
 class Batched(Source):
     """Means of consecutive groups of another source's observations."""
@@ -173,7 +210,12 @@ class Batched(Source):
     def read(self, stream: Stream, start: int, stop: int) -> Floats:
         values = self.inner.read(stream, start * self.size, stop * self.size)
         count = len(values) // self.size
-        return sample_mean(values[: count * self.size].reshape(count, self.size))
+        batches = values[: count * self.size].reshape(count, self.size, *values.shape[1:])
+        return sample_mean(batches.swapaxes(1, -1))
+
+    def choosing(self, choice: Choice) -> Source:
+        inner = self.inner.choosing(choice)
+        return self if inner is self.inner else Batched(inner, self.size)
 
     @property
     def length(self) -> int | None:
@@ -189,7 +231,7 @@ def _failure(error: Exception, stream: Stream, replication: int, span: str) -> S
 
 
 def vectorized(
-    simulate: Callable[[np.random.Generator, int], ArrayLike], *, block: int = 256
+    simulate: Callable[[np.random.Generator, int], Any], *, block: int = 256
 ) -> Vectorized:
     """Mark a simulator that makes many replications in one call.
 
@@ -197,7 +239,8 @@ def vectorized(
     ----------
     simulate : callable
         ``simulate(rng, n)`` returns the outputs of n independent replications, taking all
-        its randomness from the NumPy Generator ``rng``.
+        its randomness from the NumPy Generator ``rng``. Several outputs come as a mapping of
+        arrays or a DataFrame, and the procedure's ``measure`` chooses one.
     block : int, default 256
         The n of every call. Fixed blocks make each observation the same however it is
         asked for. Up to one block a system is drawn and never used, so lower this for a

@@ -55,17 +55,26 @@ class _SummarySampler(Sampler):
     def take_all(self, n0: int | None, *, least: int = 2, pooled: bool = False) -> list[Floats]:
         raise needs_observations("a paired comparison")
 
-    def take_stds(self, count: int, among: Ints | None = None) -> Floats:
+    def _sizes_on_record(self) -> list[int]:
+        return [max(size, 2) for size in self._first_n.tolist()]
+
+    def take_stds(self, count: int | Ints, among: Ints | None = None) -> Floats:
         chosen = np.arange(self.k) if among is None else among
         sizes = self._first_n[chosen]
         if (sizes != count).any():
             low, high = sizes.min(), sizes.max()
+            if not isinstance(count, int):
+                raise ValueError(
+                    "n0 differs from the summary's sizes, and a summary cannot be split; "
+                    "pass n0=None to use them"
+                )
             raise ValueError(
                 f"n0 is {count:,}, but the summary is of {low:,} observations per system, and a "
                 f"summary cannot be split; pass n0={low}"
                 if low == high
                 else f"n0={count} takes equally many observations from each system, but the "
-                f"summary's sizes run from {low:,} to {high:,}, and a summary cannot be split"
+                f"summary's sizes run from {low:,} to {high:,}, and a summary cannot be split. "
+                "Of the two-stage procedures, nsgs takes unequal sizes, with n0=None"
             )
         self.n[chosen] = count
         return np.asarray(self._stds[chosen])

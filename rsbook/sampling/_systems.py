@@ -11,8 +11,9 @@ import pandas as pd
 from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
 
 from rsbook.sampling._errors import needs_observations
+from rsbook.sampling._measures import has_named_rows
 from rsbook.sampling._process import Process
-from rsbook.sampling._sources import Plain, Recorded, Source
+from rsbook.sampling._sources import Plain, Recorded, RecordedOutputs, Source
 from rsbook.sampling._values import many_values
 from rsbook.tables._misuse import check_frame
 
@@ -144,6 +145,8 @@ def _source(name: Hashable, system: Any) -> Source:
         return system._source
     if callable(system):
         return Plain(system)
+    if has_named_rows(system) or (isinstance(system, pd.DataFrame) and system.shape[1] > 1):
+        return RecordedOutputs(system.copy(), name)
     if isinstance(system, str | bytes | Mapping | Set) or not hasattr(system, "__len__"):
         raise TypeError(
             f"system {name!r} must be a function simulate(rng) or a sequence of recorded "

@@ -18,7 +18,7 @@ def one_value(value: Any, system: Hashable, replication: int, unit: str = "repli
     """Return one output as a float; ``replication`` counts from 1."""
     if isinstance(value, float) and abs(value) <= LARGEST:
         return value
-    where = f"{_owner(system, unit)}, {unit} {replication}"
+    where = place(system, replication, unit)
     if isinstance(value, pd.Series | pd.DataFrame) and value.size == 1:
         value = value.to_numpy()
     if isinstance(value, np.ndarray) and value.size == 1:
@@ -52,7 +52,7 @@ def many_values(values: Any, system: Hashable, first: int = 1, unit: str = "repl
             if getattr(values, "_summarized", False):
                 raise needs_observations()
             raise TypeError(
-                f"{_owner(system, unit)}: expected a flat sequence of numbers, "
+                f"{place(system, unit=unit)}: expected a flat sequence of numbers, "
                 f"not {type(values).__name__} of shape {items.shape}"
             )
         if items.dtype.kind in "fiub":
@@ -64,5 +64,7 @@ def many_values(values: Any, system: Hashable, first: int = 1, unit: str = "repl
     )
 
 
-def _owner(system: Hashable, unit: str) -> str:
-    return f"system {system!r}" if unit == "replication" else f"series {system!r}"
+def place(system: Hashable, number: int | None = None, unit: str = "replication") -> str:
+    """Say whose output is at fault, and which."""
+    owner = f"system {system!r}" if unit == "replication" else f"series {system!r}"
+    return owner if number is None else f"{owner}, {unit} {number}"

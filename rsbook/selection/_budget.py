@@ -194,7 +194,9 @@ def equal_allocation(
     return spend("Equal allocation", equal_rule, systems, budget, n0, step, options)
 
 
-def allocate(systems: Systems, *, extra: int, best: _checks.Best | None = None) -> pd.Series:
+def allocate(
+    systems: Systems, *, extra: int, best: _checks.Best | None = None, measure: str | None = None
+) -> pd.Series:
     """Say where the next replications should go, by one step of :func:`ocba`.
 
     The step brings the sample sizes as near to OCBA's proportions as it can; a system that
@@ -210,6 +212,8 @@ def allocate(systems: Systems, *, extra: int, best: _checks.Best | None = None) 
         Further observations to share out, from 1 to 10¹².
     best : {"max", "min"}
         Whether larger or smaller is better. Required unless the model knows.
+    measure : str, optional
+        The output to use, if each system's record has several.
 
     Returns
     -------
@@ -225,7 +229,7 @@ def allocate(systems: Systems, *, extra: int, best: _checks.Best | None = None) 
     """
     if (extra := _checks.whole("extra", extra, 1)) > _MOST_EXTRA:
         raise ValueError(f"extra must be at most {_MOST_EXTRA:,}, not {extra:.3g}")
-    with open_sampler(systems, best=best, progress=False) as sampler:
+    with open_sampler(systems, best=best, measure=measure, progress=False) as sampler:
         sampler.require()
         if any(source.length is None for source in sampler.model._sources):
             raise TypeError(

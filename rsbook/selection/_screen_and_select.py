@@ -1,11 +1,13 @@
 """Screen out the clear losers, then give Rinott's second stage to the survivors only."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, Unpack
 
 import numpy as np
 
 from rsbook import _checks, constants
+from rsbook._numeric import Ints
 from rsbook._text import amount, percent
 from rsbook.results._intervals import mcb_intervals
 from rsbook.results._screened import ScreenedSelection
@@ -24,7 +26,12 @@ _MOST_VISITS = 10**8
 
 @procedure
 def nsgs(
-    systems: Systems, *, delta: float, alpha: float = 0.05, n0: int = 20, **options: Unpack[Options]
+    systems: Systems,
+    *,
+    delta: float,
+    alpha: float = 0.05,
+    n0: int | Mapping[Any, int] | None = 20,
+    **options: Unpack[Options],
 ) -> ScreenedSelection:
     """Screen, then select by Rinott's procedure (Nelson, Swann, Goldsman and Song 2001).
 
@@ -38,14 +45,19 @@ def nsgs(
     {summarized}
     {delta}
     {alpha}
-    {n0}
+    n0 : int or mapping, default 20
+        First-stage observations from each system, at least 2. Sizes given by name may differ,
+        if they were not chosen by looking at the outputs. Each system then has its own t, and h
+        is that for one pair of the smallest size (Boesel, Nelson and Kim 2003). ``None`` takes
+        all that is recorded, or the first stage of a summary.
     {options}
 
     Returns
     -------
     ScreenedSelection
         With MCB intervals of half-width δ among the survivors. ``working`` holds ``delta``,
-        ``alpha``, ``n0``, ``t``, ``h``, ``first_means`` and ``first_stds``.
+        ``alpha``, ``n0``, ``t``, ``h``, ``first_means`` and ``first_stds``. If the first
+        stages differ in size, ``n0`` and ``t`` are Series by system.
 
     Examples
     --------
@@ -54,16 +66,20 @@ def nsgs(
     >>> result.subset, result.selected
     (('System 4', 'System 5'), 'System 5')
     """
-    delta, n0 = _checks.positive("delta", delta), _checks.whole("n0", n0, 2)
+    delta = _checks.positive("delta", delta)
     with open_sampler(systems, **options) as sampler:
         require_screenable(sampler, "NSGS")
-        t, h = _constants(sampler.k, n0, alpha)
-        stds = sampler.take_stds(n0)
+        sizes = sampler.first_sizes(n0)
+        t, h = _constants(sampler.k, sizes, alpha)
+        stds = sampler.take_stds(sizes)
         first_stage = first_stage_working(sampler, sampler.means, stds)
-        kept = unbeaten(sampler.sign * sampler.means, t * stds / math.sqrt(n0), delta)
+        kept = unbeaten(sampler.sign * sampler.means, t * stds / np.sqrt(sizes), delta)
         if kept.sum() > 1:
-            sampler.extend_to(np.where(kept, needed(h, stds, delta), n0))
-    working = {"delta": delta, "alpha": alpha, "n0": n0, "t": t, "h": h, **first_stage}
+            sampler.extend_to(np.where(kept, needed(h, stds, delta), sizes))
+    stage = {"n0": sizes, "t": t}
+    if not isinstance(sizes, int):
+        stage = {name: sampler.series(values) for name, values in stage.items()}
+    working = {"delta": delta, "alpha": alpha, **stage, "h": h, **first_stage}
     return _select_among("NSGS", sampler, kept, working)
 
 
@@ -129,10 +145,14 @@ def group_screening(
     return _select_among("Group screening", sampler, kept, working)
 
 
-def _constants(k: int, n0: int, alpha: float) -> tuple[float, float]:
+def _constants(k: int, n0: int | Ints, alpha: float) -> tuple[Any, float]:
     """Return t and h, each for all k systems and half of α."""
     half = _checks.alpha(alpha, k) / 2
-    return float(screening_t(k, n0 - 1, half)), constants.rinott(k, n0, half)
+    t = screening_t(k, n0 - 1, half)
+    if isinstance(n0, int):
+        return float(t), constants.rinott(k, n0, half)
+    # Each of the k − 1 comparisons with the best gets the level (1 − α/2)^(1/(k−1)).
+    return t, constants.rinott(2, int(n0.min()), -math.expm1(math.log1p(-half) / (k - 1)))
 
 
 def _checked_groups(sampler: Sampler, size: int, n0: int) -> int:

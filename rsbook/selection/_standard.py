@@ -11,10 +11,12 @@ from rsbook._text import amount, percent
 from rsbook.constants._standard import standard as standard_constants
 from rsbook.results._intervals import mcb_intervals
 from rsbook.results._standard import StandardSelection, one_sided_intervals
+from rsbook.sampling._measures import Choice
 from rsbook.sampling._model import Model, Systems, as_model
 from rsbook.sampling._options import Options, procedure
 from rsbook.sampling._result_fields import result_fields
 from rsbook.sampling._sampler import Sampler
+from rsbook.sampling._sources import Plain, Source
 from rsbook.sampling._summary_sampler import open_sampler
 from rsbook.selection._steps import first_stage_working, needed, pick
 from rsbook.selection._two_stage import INDEPENDENT_NORMAL
@@ -106,6 +108,13 @@ def compare_with_standard(
     )
 
 
+class _Known(Plain):
+    """The row of a mean that is known, whichever output is measured."""
+
+    def choosing(self, choice: Choice) -> Source:
+        return self
+
+
 def _locate_standard(model: Model, name: Hashable, mean: float | None) -> tuple[Model, int]:
     """Return the systems with the standard among them, and its position."""
     if (name is None) == (mean is None):
@@ -128,7 +137,7 @@ def _locate_standard(model: Model, name: Hashable, mean: float | None) -> tuple[
             f"rename it, or pass standard={_KNOWN!r} to use it as the standard"
         )
     # The known mean takes the first row of every table, but is never sampled.
-    systems = {_KNOWN: lambda _: mean, **dict(zip(names, model._sources, strict=True))}
+    systems = {_KNOWN: _Known(lambda _: mean), **dict(zip(names, model._sources, strict=True))}
     return Model(systems, best=model.best, measure=model.measure), 0
 
 

@@ -17,7 +17,7 @@ from rsbook.sampling.checkpoints._locked_file import LockedFile
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
-VERSION = 1
+VERSION = 2
 _OPENING = b'{"format": "rsbook checkpoint", "version": '
 _SEALED = re.compile(rb'(.*), "check": "([0-9a-f]{8})"\}')
 # What could begin a formula, wherever a spreadsheet splits the line, or be taken for markup.
@@ -40,11 +40,18 @@ class Checkpoint:
     Without a seed, that of the file is adopted.
     """
 
-    def __init__(self, path: FilePath, systems: list[Entry], seed: int | None, crn: bool) -> None:
+    def __init__(
+        self,
+        path: FilePath,
+        systems: list[Entry],
+        seed: int | None,
+        crn: bool,
+        measures: tuple[str, ...] = (),
+    ) -> None:
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"checkpoint must be a path such as 'study.jsonl', not {path!r:.60}")
         self.path = Path(path).expanduser()
-        self._systems, self._crn = systems, crn
+        self._systems, self._crn, self._measures = systems, crn, list(measures)
         self._numbers = list(range(1, len(systems) + 1))
         self.seed = resolve_seed(seed)
         self.saved: list[dict[int, Floats]] = [{} for _ in systems]
@@ -58,8 +65,7 @@ class Checkpoint:
     def save(self, i: int, first: int, outputs: Floats) -> None:
         """Add the outputs of one call of system i's simulator."""
         line = {"system": self._numbers[i], "replication": first + 1, "outputs": outputs.tolist()}
-        self._file.append(self._owed + _seal(json.dumps(line)[:-1]))
-        self._owed = b""
+        self._file.append(_seal(json.dumps(line)[:-1]), opening=self._owed)
 
     def close(self) -> None:
         """Release the file."""
@@ -80,7 +86,8 @@ class Checkpoint:
             return self._header()
         positions = self._match(_unseal(lines[0]), adopt)
         for number, line in enumerate(lines[1:], 2):
-            if line.strip():
+            # Earlier releases could write the header twice, after Ctrl-C.
+            if line.strip() not in (b"", lines[0].strip()):
                 self._restore(_unseal(line), number, positions)
         return b"\n" if unfinished else b""
 
@@ -102,15 +109,20 @@ class Checkpoint:
             f'"true_mean": {json.dumps(mean)}}}'
             for name, batch, block, mean in self._systems
         )
+        # Without measures the file is of version 1, which every release reads.
+        version, measures = 1, ""
+        if self._measures:
+            version, measures = 2, f'"measures": [{", ".join(map(_inert, self._measures))}], '
         return _seal(
-            f'{_OPENING.decode()}{VERSION}, "seed": {self.seed}, '
-            f'"crn": {json.dumps(self._crn)}, "systems": [{systems}]'
+            f'{_OPENING.decode()}{version}, "seed": {self.seed}, '
+            f'"crn": {json.dumps(self._crn)}, {measures}"systems": [{systems}]'
         )
 
     def _match(self, header: Any, adopt: bool) -> dict[int, int]:
         """Refuse another experiment's header; return our position of each system number."""
         try:
             seed, crn = resolve_seed(int(header["seed"])), header["crn"]
+            measures = list(header.get("measures", []))
             stored = {
                 s["name"]: Entry(*(s[key] for key in Entry._fields)) for s in header["systems"]
             }
@@ -118,6 +130,11 @@ class Checkpoint:
             raise self._refusal("is damaged at line 1", "Choose another path") from None
         if difference := _difference(stored, self._systems):
             raise self._refusal(f"is for other systems: {difference}", "Choose another path")
+        if measures != self._measures:
+            raise self._refusal(
+                f"was made {_measuring(measures)}, not {_measuring(self._measures)}",
+                "Choose another path for this measure",
+            )
         if crn != self._crn:
             raise self._refusal(f"was made with crn={crn}", "Pass that, or choose another path")
         if not adopt and seed != self.seed:
@@ -133,7 +150,8 @@ class Checkpoint:
         try:
             i, first = positions[line["system"]], line["replication"] - 1
             outputs, block = np.array(line["outputs"], float), self._systems[i].block
-            sound = outputs.shape == (block,) and first >= 0 and first % len(outputs) == 0
+            shape = (block, len(self._measures)) if len(self._measures) > 1 else (block,)
+            sound = outputs.shape == shape and first >= 0 and first % len(outputs) == 0
         except (KeyError, TypeError, ValueError):
             sound = False
         if not (sound and np.abs(outputs).max() <= LARGEST):
@@ -169,6 +187,11 @@ def _difference(stored: dict[str, Entry], systems: list[Entry]) -> str | None:
         if not math.isclose(old.true_mean, new.true_mean):
             return f"its {name} has the true mean {old.true_mean}, not {new.true_mean}"
     return None
+
+
+def _measuring(measures: list[str]) -> str:
+    names = " and ".join(f"{name!r:.60}" for name in measures)
+    return f"for the measure {names}" if measures else "without measure="
 
 
 def _kind(system: Entry) -> str:

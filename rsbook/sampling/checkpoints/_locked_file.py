@@ -38,7 +38,7 @@ class LockedFile:
                 raise self._busy()
             self._identity = _identity(os.fstat(self._file.fileno()))
             _held.add(self._identity)
-        self._sound = os.fstat(self._file.fileno()).st_size
+        self._found = self._sound = os.fstat(self._file.fileno()).st_size
         self._torn = False
         self._synced_at: float | None = None
 
@@ -49,11 +49,16 @@ class LockedFile:
 
     def disregard(self, size: int) -> None:
         """Have the next `append` replace the last ``size`` bytes."""
-        self._sound -= size
+        self._found = self._sound = self._sound - size
         self._torn = True
 
-    def append(self, data: bytes) -> None:
-        """Hand ``data`` to the operating system now, and to the disk about once a second."""
+    def append(self, data: bytes, *, opening: bytes) -> None:
+        """Hand ``data`` to the operating system now, and to the disk about once a second.
+
+        The ``opening`` goes before the first data that are written whole.
+        """
+        if self._sound == self._found:
+            data = opening + data
         if self._torn:
             self._file.truncate(self._sound)
         # If a full disk or Ctrl-C stops this write, the next must not follow half a line.
@@ -68,7 +73,7 @@ class LockedFile:
     def close(self) -> None:
         """Release the file."""
         try:
-            if self._synced_at is not None:
+            if self._sound > self._found:
                 os.fsync(self._file.fileno())
         finally:
             with _holding:

@@ -62,8 +62,8 @@ def _change(repeat: Repeat) -> str | None:
     differs = np.abs(repeat.again - repeat.stored) > _ROUNDING * np.abs(repeat.stored).max()
     if not differs.any():
         return None
-    j = int(differs.argmax())
-    old, new = repeat.stored.item(j), repeat.again.item(j)
+    place = np.unravel_index(differs.argmax(), differs.shape)
+    j, old, new = int(place[0]), float(repeat.stored[place]), float(repeat.again[place])
     write = repr if amount(old) == amount(new) else amount
     return (
         f"replication {repeat.first + j + 1:,} of {repeat.system!r} was {write(old)} "

@@ -9,6 +9,7 @@ import numpy as np
 
 from rsbook._numeric import Floats
 from rsbook._progress import Progress
+from rsbook.sampling._measures import NO_CHOICE
 from rsbook.sampling._model import Model
 from rsbook.sampling._process import Continuing
 from rsbook.sampling._sources import Batched, Source
@@ -42,6 +43,9 @@ class Scheduler:
         self._workers = Workers(executor, self._lost)
         self.seed = resolve_seed(rng)
         simulators, self._batches = zip(*map(_unbatched, model._sources), strict=True)
+        if checkpoint is not None and not model._chosen:
+            # A label may change between calls, so only an output that the call names is saved.
+            simulators = tuple(s.choosing(NO_CHOICE) if s.per_call else s for s in simulators)
         for name, simulator in zip(model.names, simulators, strict=True):
             if isinstance(simulator, Continuing):
                 raise ValueError(
@@ -67,7 +71,7 @@ class Scheduler:
         self._unchecked: dict[int, Source] = {}
         if checkpoint is not None:
             seed = None if rng is None else self.seed
-            self._checkpoint = Checkpoint(checkpoint, _entries(model), seed, crn)
+            self._checkpoint = Checkpoint(checkpoint, _entries(model), seed, crn, model._chosen)
             self.seed = self._checkpoint.seed
             for i, finished in self._finished.items():
                 finished.calls = self._checkpoint.saved[i]
