@@ -1,7 +1,7 @@
 """What the audit runs, and why it leaves out the rest of the package."""
 
 import math
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from benchmarks.audit_trials import (
     autoregressive,
     case,
     coins,
+    custom_case,
     exponential_race,
     fading,
     interval_case,
@@ -45,7 +46,6 @@ NOT_AUDITED = {
     **dict.fromkeys(["check_assumptions", "mser", "von_neumann", "welch"], _DIAGNOSTIC),
     **dict.fromkeys(["evaluate", "plot", "read", "rebatch"], _TOOL),
     **dict.fromkeys(["significant_digits", "summary", "time_averages", "vectorized"], _TOOL),
-    "mcb_sample_size": "is a plan, and no guarantee",
     "Study": "leaves the stopping to its user, so no probability is promised",
 }
 
@@ -57,6 +57,7 @@ def _selections() -> list[Case]:
     sphere = spherical("min", [0, 0, 1, 0], [10, 20, 15, 30], 25)
     uneven = fading("max", [1, 0, 0, 0], [9, 4, 5, 4], 0.6)
     iz: dict[str, Any] = {"delta": 1, "n0": 10}
+    unequal = dict(zip(second.model.names, [15, 40, 10], strict=True))
     return [
         case("bechhofer", normal("min", [0, 1, 0, 0], 5), CORRECT, BOTH, delta=1, sigma=5),
         case("rinott/two", pair, CORRECT, BOTH, **iz),
@@ -72,6 +73,7 @@ def _selections() -> list[Case]:
         case("kn/crn", fading("max", [1, 0, 0], [6, 8, 5], 0.6), CORRECT, **iz),
         case("kn/subset", last, CONTAINS, m=2, **iz),
         case("nsgs", second, CORRECT, BOTH, **iz),
+        case("nsgs/unequal", second, CORRECT, BOTH, delta=1, n0=unequal),
         case("group_screening", last, CORRECT, BOTH, group_size=2, **iz),
     ]
 
@@ -139,8 +141,72 @@ def _comparisons() -> list[Case]:
     ]
 
 
+def _p_values() -> list[Case]:
+    def stands(name: str, keywords: Any, rng: np.random.Generator) -> bool:
+        data = {i: rng.normal(BASE, 3, n) for i, n in enumerate([4, 12, 6])}
+        result = getattr(rs, name)(data, best="min", **keywords)
+        if name == "mcb":  # system 0 is as good as any, so it must not be ruled out
+            return bool(result.means.idxmin() == 0 or result.p_values[0] > 0.1)
+        return bool(result.p_values.min() > 0.1)
+
+    words, promise = "equal means; σ 3; recorded, n 4 12 6", "no false finding at p ≤ 0.1"
+    return [
+        custom_case(f"{name}/p-values", words, promise, partial(stands, name, keywords))
+        for name, keywords in [
+            ("tukey", {}),
+            ("dunnett", {"control": 1}),
+            ("mcb", {}),
+            ("bonferroni", {"n0": 4}),
+        ]
+    ]
+
+
+def _power() -> list[Case]:
+    model = normal("max", [0, 0, 30, 0], 3).model
+    truth, n = [-30, -30, 30, -30], rs.mcb_sample_size(4, sigma=3, delta=2, power=0.9)
+
+    def narrow_and_covers(rng: np.random.Generator) -> bool:
+        lower, estimate, upper = rs.mcb(model, n0=n, rng=rng).intervals.to_numpy().T
+        return bool(upper[2] - estimate[2] <= 2 and ((lower <= truth) & (truth <= upper)).all())
+
+    words = f"max; leads 0 0 30 0; σ 3; delta=2; power=0.9, so n {n}"
+    return [custom_case("mcb_sample_size", words, "narrow and covered", narrow_and_covers)]
+
+
+def _ratios() -> list[Case]:
+    clinic = rs.models.clinic()
+
+    def calls(rng: np.random.Generator) -> tuple[Any, Any]:
+        received = rng.poisson(rng.uniform(0, 200, 30))
+        return rng.binomial(received, 0.8), received
+
+    def waits(n: int, rng: np.random.Generator) -> tuple[Any, Any]:
+        days = clinic.waits(n, rng=rng)
+        return days.sum(axis=1), (days > 0).sum(axis=1)
+
+    mean_wait, at_once = clinic.true_measures[["mean wait", "share seen at once"]]
+    return [
+        interval_case(
+            "ratio_interval/calls", "0 to 200 calls a day, 80% answered; n 30", calls, 0.8
+        ),
+        *(
+            interval_case(
+                f"ratio_interval/{n}",
+                f"the clinic's wait per patient who waits; n {n}",
+                partial(waits, n),
+                mean_wait / (1 - at_once),
+            )
+            for n in (30, 200)
+        ),
+    ]
+
+
 def _intervals() -> list[Case]:
     return [
+        # At n = 100 the exact coverage is lowest, 0.902, at this of the p = 0.001, 0.002, ....
+        interval_case(
+            "proportion_interval", "p 0.128; n 100", lambda rng: rng.random(100) < 0.128, 0.128
+        ),
         interval_case("mean_interval", "normal; n 4", lambda rng: rng.normal(BASE, 3, 4), BASE),
         interval_case(
             "quantile_interval",
@@ -184,7 +250,7 @@ def _on_queues() -> list[Case]:
 @cache
 def guaranteed() -> dict[str, Case]:
     """Return the cases whose promises hold at any sample size, and so can fail the audit."""
-    groups = _selections, _subsets, _standards, _counts, _comparisons, _intervals
+    groups = _selections, _subsets, _standards, _counts, _comparisons, _p_values, _power, _intervals
     return {each.name: each for group in groups for each in group()}
 
 
@@ -210,6 +276,7 @@ def approximate() -> dict[str, Case]:
             )
             for name in ("batch_means", "overlapping_batch_means", "standardized_time_series")
         ),
+        *_ratios(),
         *_on_queues(),
     ]
     return {each.name: each for each in cases}

@@ -78,6 +78,11 @@ def _estimate(name: str, shape: Callable[[int, int], Any], **keywords: Any) -> S
     return lambda k, n: partial(call, k, n)
 
 
+def _drawn(estimate: Callable[[np.random.Generator, int], Any]) -> Setup:
+    """Return an estimate that draws its own kn replications."""
+    return lambda k, n: lambda seed: estimate(np.random.default_rng(seed), k * n)
+
+
 def _one_run(name: str, **keywords: Any) -> Setup:
     """Return an estimate from 100kn observations of AR(1) with φ = 0.5."""
     process, method = rs.models.ar1(0.5), partial(getattr(rs, name), **keywords)
@@ -124,6 +129,8 @@ CALLS: dict[str, Setup] = {
     "Study": _study,
     "mean_interval": _estimate("mean_interval", lambda k, n: n),
     "quantile_interval": _estimate("quantile_interval", lambda k, n: k * n, p=0.5),
+    "proportion_interval": _drawn(lambda rng, n: rs.proportion_interval(rng.random(n) < 0.2)),
+    "ratio_interval": _drawn(lambda rng, n: rs.ratio_interval(*rng.normal(50, 2, (2, n)))),
     "sequential_mean": _estimate("sequential_mean", lambda k, n: 200, absolute=1),
     "joint_intervals": _estimate("joint_intervals", lambda k, n: (k, n)),
     "replication_deletion": _estimate("replication_deletion", lambda k, n: (n, 10 * k), warm_up=5),

@@ -171,6 +171,22 @@ def case(
     return Case(name, _setting(words, keywords), alpha, promises, run)
 
 
+def custom_case(
+    name: str,
+    words: str,
+    promise: str,
+    kept: Callable[[np.random.Generator], bool],
+    *,
+    alpha: float = 0.1,
+) -> Case:
+    """Return a case in which ``kept(rng)`` makes one trial, and says if the promise held."""
+
+    def run(trials: int, rng: np.random.Generator) -> pd.DataFrame:
+        return pd.DataFrame({"kept": [kept(rng) for _ in range(trials)]})
+
+    return Case(name, words, alpha, (Promise(promise, ("kept",)),), run)
+
+
 def interval_case(
     name: str,
     words: str,
@@ -184,15 +200,13 @@ def interval_case(
     procedure = getattr(rs, name.partition("/")[0])
 
     def covers(rng: np.random.Generator) -> bool:
-        found = procedure(draw(rng), alpha=alpha, **keywords)
+        data = draw(rng)
+        found = procedure(*data if isinstance(data, tuple) else [data], alpha=alpha, **keywords)
         if isinstance(found, rs.JointEstimate):
             found = found.intervals
         return bool(((np.asarray(found.lower) <= truth) & (truth <= np.asarray(found.upper))).all())
 
-    def run(trials: int, rng: np.random.Generator) -> pd.DataFrame:
-        return pd.DataFrame({"covered": [covers(rng) for _ in range(trials)]})
-
-    return Case(name, _setting(words, keywords), alpha, (Promise("coverage", ("covered",)),), run)
+    return custom_case(name, _setting(words, keywords), "coverage", covers, alpha=alpha)
 
 
 def with_wrong_constant(right: Case, cut: float) -> Case:
