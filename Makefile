@@ -19,7 +19,7 @@ test: $(READY)  ## run the tests that need neither the book nor a browser
 test-book: book  ## test the build, and the site and JupyterLab in Chromium
 	$(PYTEST) tests/book -m book
 
-test-notebooks: $(READY)  ## run the reader's notebooks in an environment built as Binder's is
+test-notebooks: $(READY)  ## run the reader's notebooks on Binder's versions and on Colab's
 	$(PYTEST) tests/book -m notebooks
 
 test-lowest:  ## run those of `make test` on the lowest versions that pyproject.toml allows; needs Python 3.11
@@ -81,7 +81,9 @@ clean:
 	rm -rf _build
 
 $(READY): requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("rsbook needs Python 3.11 or later; try make PYTHON=python3.11")'
+	@$(or $(wildcard $(BIN)/python),$(PYTHON)) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit( \
+		"The pinned packages need Python 3.11, 3.12, 3.13 or 3.14, and this is %d.%d. " % sys.version_info[:2] + \
+		"Delete any .venv, and name one of those, as in: make $(MAKECMDGOALS) PYTHON=python3.13")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .

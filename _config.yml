@@ -39,6 +39,7 @@ sphinx:
     - rsbook.explore._sphinx
   local_extensions:
     book_captions: book/_ext
+    book_downloads: book/_ext
     book_execution: book/_ext
     book_launch: book/_ext
     book_offline: book/_ext

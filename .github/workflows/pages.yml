@@ -45,11 +45,12 @@ jobs:
       - uses: actions/upload-artifact@v7
         with:
           name: notebooks
-          path: _build/html/_sources/book/*.ipynb
+          path: _build/colab/*.ipynb
 
   # Colab opens files in a repository, not on a site. Only this job may write, and it runs no chapter.
+  # It waits for the deployment, which refuses other branches and carries the wheel that they install.
   notebooks:
-    needs: build
+    needs: deploy
     runs-on: ubuntu-latest
     permissions:
       contents: write

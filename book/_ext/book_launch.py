@@ -1,19 +1,13 @@
 """Offer each page in the reader's edition: as a download and, given a repository, by buttons."""
 
-import os
 from pathlib import Path
 from typing import Any
 
-import nbformat
-from edition.notebook import CONTENTS, Edition
-from edition.syntax import EditionError
+from edition.notebook import CONTENTS
 from repository import find_repository
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import ConfigError
-from sphinx.util import logging
-
-logger = logging.getLogger(__name__)
 
 
 def _configure(app: Sphinx, config: Config) -> None:
@@ -58,27 +52,9 @@ def _add_buttons(app: Sphinx, page: str, _: str, context: dict[str, Any], __: An
     context["header_buttons"].insert(0, rocket | {"buttons": buttons, "label": "launch-buttons"})
 
 
-def _write_notebooks(app: Sphinx, error: Exception | None) -> None:
-    if error or app.builder.format != "html":
-        return
-    only = Path(os.environ.get("RSBOOK_ONLY", "")).name
-    site = os.environ.get("RSBOOK_SITE", "")
-    edition = Edition(Path(app.srcdir), vars(app)["book_launch"][0], site, draft=only)
-    folder = Path(app.outdir) / "_sources" / "book"
-    folder.mkdir(parents=True, exist_ok=True)
-    for name in [only] if only else edition.names():
-        try:
-            nbformat.write(edition.notebook(name), folder / f"{name}.ipynb")
-        except EditionError as problem:
-            logger.warning("the reader's edition: %s", problem)
-            # Sphinx has settled its exit status by now.
-            app.statuscode = 1
-
-
 def setup(app: Sphinx) -> dict[str, Any]:
     """Connect the hooks around the theme's own, which run at priority 501."""
     app.connect("config-inited", _configure)
     app.connect("html-page-context", _link_notebook, priority=400)
     app.connect("html-page-context", _add_buttons, priority=600)
-    app.connect("build-finished", _write_notebooks)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

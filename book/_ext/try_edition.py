@@ -66,21 +66,10 @@ def whole(notebook: NotebookNode) -> list[str]:
     return [cell.source for cell in code_cells(notebook)] + [code for _, code in listings]
 
 
-def shortcuts(notebook: NotebookNode) -> list[list[str]]:
-    """Return the code that a reader runs to go straight to each explorer."""
-    end = next((i for i, cell in enumerate(notebook.cells) if cell.id == "how-to-use"), 1)
-    opening = [cell.source for cell in notebook.cells[:end] if cell.cell_type == "code"]
-    return [[*opening, cell.source] for cell in tagged(notebook, "explorer")]
-
-
 def rebound(notebook: NotebookNode) -> set[str]:
     """Return the names that an explorer reads as it moves, and that Run All changes after it."""
     cells = code_cells(notebook)
-    # The lines that an explorer repeats from earlier cells do not run in Run All.
-    code = [
-        [s for s in names.statements(cell.source) if "<= globals().keys():" not in s.source]
-        for cell in cells
-    ]
+    code = [names.statements(cell.source) for cell in cells]
     found = set()
     for i in map(cells.index, tagged(notebook, "explorer")):
         found |= names.spoiled(code[i], [*chain(*code[:i])], [*chain(*code[i + 1 :])])
@@ -122,16 +111,14 @@ def main() -> None:
         sys.exit(str(error))
     if risky := rebound(notebook):
         print(f"An explorer may read these after a later cell has rebound them: {sorted(risky)}")
-    runs = {f"Straight to explorer {n}": code for n, code in enumerate(shortcuts(notebook), 1)}
-    for name, code in (runs | {"Run All, then the solutions": whole(notebook)}).items():
-        try:
-            done = run(code)
-        except CellExecutionError as error:
-            sys.exit(f"{name} failed. " + re.sub(r"\x1b\[[\d;]*m", "", str(error)))
-        print(f"{name}: {done.seconds:.1f} s of processor time, {done.megabytes:.0f} MB")
-        for output in (output for cell in done.cells for output in cell.outputs):
-            if output.get("name") == "stderr":
-                print(f"  standard error: {output.text.strip()}")
+    try:
+        done = run(whole(notebook))
+    except CellExecutionError as error:
+        sys.exit(re.sub(r"\x1b\[[\d;]*m", "", str(error)))
+    print(f"Run All and the solutions: {done.seconds:.1f} s of processor, {done.megabytes:.0f} MB")
+    for output in (output for cell in done.cells for output in cell.outputs):
+        if output.get("name") == "stderr":
+            print(f"  standard error: {output.text.strip()}")
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ def sheet_cells(data: bytes, reading: Reading) -> Grid:
         from openpyxl import load_workbook
     except ImportError:
         raise ImportError(
-            'reading a workbook needs openpyxl: pip install "rsbook[excel]", or save it as CSV'
+            "reading a workbook needs openpyxl: pip install openpyxl, or save it as CSV"
         ) from None
     check_archive(data)
     with parsing():

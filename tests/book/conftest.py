@@ -1,6 +1,4 @@
 import contextlib
-import functools
-import http.server
 import json
 import os
 import secrets
@@ -8,21 +6,24 @@ import shlex
 import shutil
 import subprocess
 import sys
-import threading
 import time
 
+import nbformat
 import psutil
 import pytest
 from chromium import NO_CHROMIUM, QUIET, find_chromium
 from executions import kernel_environment
+from hosts import build_host, served
 from support import ROOT
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        needs = {"browser", "html"} & set(getattr(item, "fixturenames", []))
-        if needs and not item.get_closest_marker("notebooks"):
+        needs = set(getattr(item, "fixturenames", []))
+        if needs & {"binder", "colab"}:
+            item.add_marker("notebooks")
+        elif needs & {"browser", "html"}:
             item.add_marker("book")
 
 
@@ -58,11 +59,6 @@ def tab(browser):
     context.close()
 
 
-class QuietHandler(http.server.SimpleHTTPRequestHandler):
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture(scope="session")
 def html():
     """The folder of the built site; RSBOOK_HTML=_build/preview/html tests a single page."""
@@ -75,11 +71,8 @@ def html():
 @pytest.fixture(scope="session")
 def site(browser, html):
     """The address of the built site."""
-    handler = functools.partial(QuietHandler, directory=html)
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
+    with served(html) as address:
+        yield address
 
 
 @pytest.fixture(scope="session")
@@ -137,3 +130,46 @@ def lab(serve_lab, tmp_path):
     (tmp_path / "root").mkdir(exist_ok=True)
     command = [sys.executable, "-m", "jupyterlab", f"--LabApp.app_settings_dir={ROOT / 'binder'}"]
     return serve_lab(command, tmp_path / "root").replace("/?", "/lab?")
+
+
+@pytest.fixture(scope="session")
+def shared(tmp_path_factory):
+    """A folder that all the workers see."""
+    folder = tmp_path_factory.getbasetemp()
+    return folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+
+
+@pytest.fixture(scope="session")
+def binder(shared, copy_project):
+    """Binder's versions, with the steps in binder/ taken. `binder.run(cells)` starts a kernel."""
+    return build_host("binder", shared, copy_project)
+
+
+@pytest.fixture(scope="session")
+def colab(shared, copy_project):
+    """Colab's versions, after a notebook's first cell. `colab.run(cells)` starts a kernel."""
+    return build_host("colab", shared, copy_project)
+
+
+@pytest.fixture
+def open_in_binder(binder, tab, serve_lab, tmp_path):
+    """Return a function that opens a notebook in `tab`, in Binder's JupyterLab, ready to run."""
+    (tmp_path / "root").mkdir()
+    command = [binder.python, "-m", "jupyterlab", f"--LabApp.app_settings_dir={ROOT / 'binder'}"]
+    variables = binder.variables | {"JUPYTER_CONFIG_DIR": str(tmp_path)}
+    address = serve_lab(command, tmp_path / "root", **variables)
+    tab.set_default_timeout(240_000)
+
+    def open_notebook(notebook, name="chapter"):
+        nbformat.write(notebook, tmp_path / "root" / f"{name}.ipynb")
+        # In a workspace of its own, it is the only notebook open.
+        tab.goto(address.replace("/?", f"/lab/workspaces/{name}/tree/{name}.ipynb?"))
+        tab.wait_for_function(
+            """name => {
+                const session = window.jupyterapp?.shell.currentWidget?.sessionContext?.session;
+                return session?.path === name && session.kernel?.status === 'idle';
+            }""",
+            arg=f"{name}.ipynb",
+        )
+
+    return open_notebook

@@ -3,6 +3,7 @@ import re
 import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -29,7 +30,9 @@ def build(folder, code, prose="", **variables):
     if not (folder / "book").exists():
         for part in ("_ext", "_static"):
             shutil.copytree(ROOT / "book" / part, folder / "book" / part)
-        shutil.copy(ROOT / "_config.yml", folder)
+        shutil.copytree(ROOT / "rsbook", folder / "rsbook")
+        for file in ("_config.yml", "pyproject.toml", "README.md", "LICENSE"):
+            shutil.copy(ROOT / file, folder)
         (folder / "book" / "references.bib").touch()
         (folder / "_toc.yml").write_text("format: jb-book\nroot: book/page\n")
     page, text = folder / "book" / "page.md", PAGE % code + prose
@@ -128,6 +131,35 @@ def test_launch_buttons_need_a_repository_and_point_at_it(tmp_path, url):
     download = (tmp_path / "_build/html/_sources/book/page.ipynb").read_text(encoding="utf-8")
     assert ("https://github.com/someone/course/archive/spring.zip" in download) == bool(url)
     assert "executablebooks" not in html and "page.ipynb" in html
+    assert (tmp_path / "_build" / "colab" / "page.ipynb").exists() == bool(url)
+
+
+@pytest.mark.parametrize("minor", [10, 15])
+def test_make_stops_at_once_on_a_python_that_the_pins_do_not_fit(tmp_path, minor):
+    for file in ("Makefile", "pyproject.toml", "requirements.txt"):
+        shutil.copy(ROOT / file, tmp_path)
+    (tmp_path / "sitecustomize.py").write_text(f"import sys; sys.version_info = (3, {minor}, 0)")
+    command = ["make", "book", f"PYTHON={sys.executable}"]
+    variables = os.environ | {"PYTHONPATH": str(tmp_path)}
+    done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True)
+    assert f"3.11, 3.12, 3.13 or 3.14, and this is 3.{minor}." in done.stderr
+    assert done.returncode and not (tmp_path / ".venv").exists()
+
+
+@builds
+def test_the_site_carries_its_wheel_and_an_archive_of_the_notebooks(tmp_path):
+    links = "{site-file}`One <wheel>` and {site-file}`Two <notebooks>`"
+    done = build(tmp_path, "1", links, RSBOOK_SITE="https://example.org/b")
+    assert done.returncode == 0, done.stderr
+    folder = tmp_path / "_build" / "html" / "book"
+    found = re.findall(r'href="([^"]+)">(?:One|Two)<', (folder / "page.html").read_text("utf-8"))
+    wheel, archive = (folder / link for link in found)
+    with zipfile.ZipFile(wheel) as files:
+        assert "rsbook/__init__.py" in files.namelist()
+    with zipfile.ZipFile(archive) as files:
+        assert files.read(f"notebooks/{wheel.name}") == wheel.read_bytes()
+        assert b"(page.ipynb)" in files.read("notebooks/contents.ipynb")
+        assert f"https://example.org/b/{wheel.name}" in files.read("notebooks/page.ipynb").decode()
 
 
 @pytest.mark.parametrize(

@@ -8,15 +8,16 @@ import textwrap
 import nbformat
 import pytest
 from edition import names
+from edition.colab import for_colab
 from edition.folder import write_folder
-from edition.install import install_code
+from edition.install import WHEEL, install_code
 from edition.notebook import Edition
 from edition.syntax import EditionError
 from excerpts import definition_in, without_docstring
 from lint_cells import findings
 from repository import Repository
 from support import ROOT
-from try_edition import change_settings, rebound, shortcuts, whole
+from try_edition import change_settings, rebound, whole
 
 CONTENTS = """
 root: book/index
@@ -84,6 +85,23 @@ def test_a_download_links_to_the_site(book):
     assert "(https://example.org/b/book/one.html#equation-first)" in notebook.cells[0].source
 
 
+def test_a_notebook_in_the_archive_links_to_the_others_and_knows_the_sites_wheel(book):
+    repository = Repository("https://github.com/a/b", "main")
+    edition = book("{doc}`one`\n" + cell("1"), site="https://example.org/b/", repository=repository)
+    install, _, text, _ = edition.notebook("two", alone=False).cells
+    assert f"'https://example.org/b/{WHEEL}'" in install.source and "(one.ipynb)" in text.source
+
+
+def test_colabs_links_scroll_to_a_cell(book):
+    notebook = book("(here)=\n## Here\n\n{ref}`here`, {ref}`start`, {doc}`one`").notebook("two")
+    cells = for_colab(notebook, Repository("https://github.com/a/b", "main")).cells
+    one = "https://colab.research.google.com/github/a/b/blob/notebooks/one.ipynb"
+    assert (
+        f"[Here](#scrollTo=here), [Start]({one}#scrollTo=start), [One]({one})" in cells[-1].source
+    )
+    assert cells[-1].metadata.id == "here" and "scrollTo" not in notebook.cells[-1].source
+
+
 @pytest.mark.parametrize(
     ("myst", "words"),
     [
@@ -111,20 +129,21 @@ def test_what_cannot_be_converted_is_refused_with_its_line(book, myst, words):
     assert str(refusal.value).startswith("book/two.md:3: ") and words in str(refusal.value)
 
 
-def test_an_explorer_runs_without_the_experiments_above_it(book):
+def test_an_explorers_cell_is_the_pages_and_follows_the_cells_above(book):
     cells = [
         cell("log = []\ndef explore(draw): log.append(draw())"),
         cell("seed = 1", "settings"),
         cell("def draw(): return seed * scale\nscale = 2"),
         cell("slow = 1"),
         cell("scale += 1"),
-        cell("explore(draw)", "hide-input"),
+        cell("explore(draw)"),
     ]
     notebook = book("\n".join(cells)).notebook("two")
     change_settings(notebook, seed=5)
-    for code, experiments in ((*shortcuts(notebook), False), (whole(notebook), True)):
-        exec("\n".join(code), kernel := {})
-        assert kernel["log"] == [15] and ("slow" in kernel) == experiments
+    exec("\n".join(whole(notebook)), kernel := {})
+    assert kernel["log"] == [15]
+    note, explorer = notebook.cells[-2:]
+    assert "Run All Cells" in note.source and explorer.source == "explore(draw)"
     with pytest.raises(ValueError, match="alpha is not in a cell tagged settings"):
         change_settings(notebook, alpha=0.05)
     assert rebound(notebook) == set()
@@ -201,11 +220,11 @@ def test_the_first_cell_does_nothing_where_the_package_is(repository, monkeypatc
     assert set(kernel) == {"__builtins__", "importlib"}
 
 
-def test_with_no_repository_the_first_cell_says_how_to_install(tmp_path):
+def test_with_no_address_the_first_cell_says_how_to_install(tmp_path):
     (tmp_path / "rsbook").mkdir()
     command = [sys.executable, "-S", "-E", "-c", install_code(None)]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
-    assert done.returncode and '%pip install "/path/to/clone[' in done.stderr
+    assert done.returncode and f"put the file {WHEEL} in this" in done.stderr
 
 
 def test_colabs_branch_gets_the_notebooks_and_keeps_its_history(tmp_path):

@@ -1,6 +1,7 @@
 """The reader's edition of the real book."""
 
 import re
+import subprocess
 
 import nbformat
 import pytest
@@ -68,7 +69,7 @@ def test_no_myst_is_left(notebooks, page):
 @each_page
 def test_no_word_of_the_text_is_lost(notebooks, page):
     prose = re.sub(r"(?ms)\A---$.*?^---$|^```\{(code-cell|eval-rst)\}.*?^```$", "", source(page))
-    prose = re.sub(r"(?m)^ *(`{3,}|:\w+:|\(\S+\)=|\$\$ \(|%).*|\{[\w:]+\}`[^`]*`", "", prose)
+    prose = re.sub(r"(?m)^ *(`{3,}|:\w+:|\(\S+\)=|\$\$ \(|%).*|\{[\w:-]+\}`[^`]*`", "", prose)
     # A question's explanations move below its choices.
     prose = re.sub(r"(?ms)^: (Right|No)\. .*?(?=^$)", "", prose)
     remaining = iter(re.findall(r"[A-Za-z]{3,}", text_of(notebooks[page])))
@@ -101,10 +102,26 @@ def test_checks_are_gone_and_plots_and_solutions_are_folded(notebooks, page):
     assert len(solutions) == len(re.findall(r"\{solution(-start)?\}", text))
     assert all(re.fullmatch(r"(?s)(<a .*</a>\s*)?<details .*</details>", s) for s in solutions)
     assert text_of(notebook).count(SETTINGS_NOTE) == len(tagged(notebook, "settings")) <= 1
-    assert not code or notebook.cells[0].id == "install"
+    assert not code or (notebook.cells[0].id == "install" and "10 idle min" in text_of(notebook))
+    for cell in {c.source for c in code[1:]} - {c.source for c in tagged(notebook, "work")}:
+        assert re.sub(r"\A# @title .*\n", "", cell) in text, "the reader's cell is not the page's"
     assert bool(tagged(notebook, "explorer")) == bool(
         re.search(r"rsbook.explore import .*explore", text)
     )
+
+
+BY_NAME = re.compile(r"""(pip3?|conda|uv) +(install|add)[^`\n]*?[ "']rsbook(?![\w/-])|rsbook\[""")
+
+
+def test_nothing_installs_the_package_by_a_name_that_is_not_ours(notebooks):
+    for command in ('pip install "%s[excel]"', "%%pip install -U simpy %s", 'and "%s[dask]"'):
+        assert BY_NAME.search(command % "rsbook")
+    files = subprocess.check_output(["git", "ls-files"], cwd=ROOT, text=True).splitlines()
+    # There, one extra includes another by the package's name, and no index is asked.
+    files.remove("pyproject.toml")
+    texts = {file: (ROOT / file).read_text("utf-8", "replace") for file in files}
+    texts |= {name: "\n".join(c.source for c in n.cells) for name, n in notebooks.items()}
+    assert [name for name, text in texts.items() if BY_NAME.search(text)] == []
 
 
 @each_page

@@ -30,8 +30,8 @@ def test_a_reader_goes_from_the_contents_to_a_plain_chapter(tab, make):
     assert page.locator("mjx-merror, .myst").count() == 0
     assert tab.locator(".jp-DirListing-item", has_text=".md").count() == 0
 
-    page.locator("p", has_text="straight to an explorer").get_by_role("link").first.click()
-    expect(page.locator(".jp-Placeholder", has_text="The explorer").first).to_be_in_viewport()
+    page.locator("p", has_text="To use the explorers").get_by_role("link").first.click()
+    expect(page.get_by_text("The explorer needs the cells above it").first).to_be_in_viewport()
 
     solution = page.locator("details", has_text="Solution to").first
     expect(solution.locator("p").first).to_be_hidden()

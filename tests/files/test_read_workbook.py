@@ -178,5 +178,5 @@ def test_damage_and_a_missing_extra(monkeypatch):
         with pytest.raises(ValueError, match="damaged"):
             rs.read(broken)
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(ImportError, match=r"rsbook\[excel\]"):
+    with pytest.raises(ImportError, match="pip install openpyxl"):
         rs.read(data)

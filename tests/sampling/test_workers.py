@@ -220,7 +220,7 @@ def test_what_cannot_travel_is_named(monkeypatch):
         with pytest.raises(TypeError, match="system 'b' cannot be sent to another process"):
             rs.mcb(systems, best="max", executor=processes)
         monkeypatch.setitem(sys.modules, "cloudpickle", None)
-        with pytest.raises(ImportError, match=r"rsbook\[parallel\]"):
+        with pytest.raises(ImportError, match="pip install cloudpickle"):
             rs.mcb(PLAIN, executor=processes)
         assert rs.mcb(systems, best="max", executor=threads).n.tolist() == [20, 20]
 

@@ -3,6 +3,7 @@
 import re
 
 from edition.citations import Bibliography
+from edition.install import SITE_FILES
 from edition.outline import Outline, Target
 from edition.syntax import EditionError
 
@@ -70,6 +71,8 @@ class Inline:
         if role.removeprefix("py:") in _PYTHON:
             name = label.rpartition(".")[2] if label.startswith("~") else label
             return f"[`{text or name}`]({self.address('reference')})"
+        if role == "site-file":
+            return f"[{text}]({self.site}/{SITE_FILES[label]})" if self.site else text
         if role == "doc":
             if label not in self.outline.pages:
                 raise EditionError(f"there is no page {label}")

@@ -2,38 +2,44 @@
 
 from repository import Repository
 
-# Colab works only with its own ipywidgets, so no version is asked for.
-EXTRAS, OTHERS = "excel,parallel", ["ipywidgets", "simpy"]
+from rsbook import __version__
 
-_MISSING = """\
+WHEEL = f"rsbook-{__version__}-py3-none-any.whl"
+ARCHIVE = "rsbook-notebooks.zip"
+# The files at the top of the site, by the names that the role {site-file} takes.
+SITE_FILES = {"wheel": WHEEL, "notebooks": ARCHIVE}
+# They have no versions, so pip leaves alone those that are there. Colab works only with its own.
+OTHERS = ["cloudpickle", "ipywidgets", "openpyxl", "simpy"]
+
+_CODE = """\
 import importlib.util
 
 # A folder that is merely called rsbook has no origin.
 if not getattr(importlib.util.find_spec("rsbook"), "origin", None):
-"""
-_FROM_REPOSITORY = """\
+    import os
     import subprocess
     import sys
 
-    # The address matters: a package called rsbook on an index is not this book's.
-    packages = {packages}
-    pip = subprocess.run([sys.executable, "-m", "pip", "install", *packages],
-                         capture_output=True, text=True)
+    # Never install it by name: a package called rsbook on an index is not this book's.
+    wheel, address = {wheel!r}, {address!r}
+    advice = (
+        "This notebook needs the book's package. Download it from 'Run it yourself' on the "
+        f"book's front page, put the file {{wheel}} in this notebook's folder (in Colab, "
+        "upload it), and run this cell again."
+    )
+    source = os.path.abspath(wheel) if os.path.exists(wheel) else address
+    if not source:
+        raise ModuleNotFoundError(advice)
+    command = [sys.executable, "-m", "pip", "install", source]
+    command += {others}
+    pip = subprocess.run(command, capture_output=True, text=True)
     if pip.returncode:
-        raise RuntimeError(f"pip could not install the book's package:\\n{{pip.stderr}}")
+        hint = advice if source == address else ""
+        raise RuntimeError(f"pip could not install {{source}}:\\n{{pip.stderr}}\\n{{hint}}")
     importlib.invalidate_caches()"""
-_FROM_CLONE = """\
-    raise ModuleNotFoundError(
-        "This notebook needs the book's own package, rsbook. Get a clone of the book's "
-        "repository, run the line below in a new cell with the clone's path, and restart the "
-        "kernel. A package called rsbook on an index is not this book's.\\n\\n"
-        '%pip install "/path/to/clone[{extras}]" {others}'
-    )"""
 
 
-def install_code(repository: Repository | None) -> str:
-    """Return the cell's code, which can only give advice if there is no repository."""
-    if repository is None:
-        return _MISSING + _FROM_CLONE.format(extras=EXTRAS, others=" ".join(OTHERS))
-    packages = [f"rsbook[{EXTRAS}] @ {repository.archive}", *OTHERS]
-    return _MISSING + _FROM_REPOSITORY.format(packages=packages)
+def install_code(repository: Repository | None = None, site: str = "") -> str:
+    """Return code that tries a wheel beside the notebook, else the site's, else the repository."""
+    address = f"{site}/{WHEEL}" if site else repository.archive if repository else None
+    return _CODE.format(wheel=WHEEL, address=address, others=OTHERS)

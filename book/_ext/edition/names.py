@@ -3,7 +3,6 @@
 import ast
 import re
 import symtable
-import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -21,13 +20,6 @@ class Statement:
     reads: set[str]
     reads_later: set[str]  # in the bodies of its functions, whenever they are called
     imports: bool
-
-    def indented(self) -> str:
-        """Return the source one level in, with the text of its strings unchanged."""
-        moved = textwrap.indent(self.source, "    ")
-        if self.source.startswith(("def ", "class ", "@")) or '"""' not in self.source:
-            return moved
-        return textwrap.indent(ast.unparse(ast.parse(self.source)), "    ")
 
 
 def _inner_reads(table: symtable.SymbolTable, *, deferred: bool) -> set[str]:

@@ -20,7 +20,14 @@ SETTINGS_NOTE = (
     "The text describes the results for the original values of these settings. "
     "Change any of them and run all the cells again to see what else can happen."
 )
-EXPLORER_NOTE = "*Run the next cell to start the explorer.*"
+EXPLORER_NOTE = (
+    "The explorer needs the cells above it. To start it, or to start it again in a saved "
+    "notebook, choose **Run ▸ Run All Cells** (in Colab, **Runtime ▸ Run all**)."
+)
+BINDER_NOTE = (
+    "Binder stops after 10 idle minutes, even with the tab open, and your changes there are then "
+    "lost. Download any notebook that you want to keep."
+)
 _FOLDED = {"hide-input", "hide-cell", "remove-input"}
 _TAGS = {"settings", "remove-cell", "hide-output", "remove-output", *_FOLDED}
 # The functions of rsbook.explore that put up an explorer.
@@ -36,7 +43,7 @@ def _code(cell_id: str, source: str, *tags: str, fold: str = "") -> NotebookNode
     """Return a code cell; with ``fold``, one that shows only that title."""
     metadata: dict[str, object] = {"tags": list(tags)} if tags else {}
     if fold:
-        # JupyterLab and VS Code read the first key. Colab reads the second, and the comment.
+        # JupyterLab reads the first key, and Colab the second and the comment. VS Code folds none.
         metadata |= {"jupyter": {"source_hidden": True}, "cellView": "form"}
         source = f"# @title {fold}\n{source}"
     return v4.new_code_cell(source, id=cell_id, metadata=metadata)
@@ -64,17 +71,12 @@ class _Chapter:
         self._run: list[names.Statement] = []
         self._solved: list[tuple[str, list[names.Statement]]] = []
         self._explorers: dict[str, str] = {}
+        self._after_settings = 0
         self._heading = page.title
         self._exercise: tuple[str, str] | None = None
 
         kept = [cell for cell in page.cells if "remove-cell" not in cell.blocks[-1].tags]
-        code = [cell for cell in kept if cell.blocks[-1].kind == "{code-cell}"]
-        # The opening is what a reader runs before jumping ahead.
-        self._opening_end = next((c for c in code if "settings" in c.blocks[-1].tags), None)
-        if code and self._opening_end is None and not _EXPLORER.search(code[0].blocks[-1].text):
-            self._opening_end = code[0]
-        self._opening, self._note_at = 0, 1
-        if code:
+        if any(cell.blocks[-1].kind == "{code-cell}" for cell in kept):
             self.cells.append(_code("install", install, fold="Install rsbook, if it is missing"))
         waiting = iter(kept)
         for cell in waiting:
@@ -128,7 +130,7 @@ class _Chapter:
         tags, title = sorted({"settings"}.intersection(block.tags)), "Code"
         if _EXPLORER.search(source):
             tags.append("explorer")
-            title, source = "The explorer", self._catch_up(code) + source
+            title = "The explorer"
             self.cells.append(_text(f"{cell.id}-note", EXPLORER_NOTE))
             link = f"[{self.prose.inline(self._heading)}](#{anchor(self.cells[-1].id)})"
             self._explorers.setdefault(self._heading, link)
@@ -137,19 +139,8 @@ class _Chapter:
         fold = title if _FOLDED.intersection(block.tags) else ""
         self.cells.append(_code(cell.id, source, *tags, fold=fold))
         self._run += code
-        if cell is self._opening_end:
-            self._opening, self._note_at = len(self._run), len(self.cells)
-
-    def _catch_up(self, code: list[names.Statement]) -> str:
-        """Return what an explorer needs from the cells that a reader has jumped over."""
-        skipped = self._run[self._opening :]
-        wanted = [s for s in names.needed(code, self._run) if s in skipped]
-        if not wanted:
-            return ""
-        fresh = sorted(names.bound(wanted) - names.bound(self._run[: self._opening]))
-        test = f"not {{{', '.join(map(repr, fresh))}}} <= globals().keys()" if fresh else "True"
-        body = "\n".join(statement.indented() for statement in wanted)
-        return f"# Lines from earlier cells, in case you have not run them.\nif {test}:\n{body}\n\n"
+        if "settings" in tags:
+            self._after_settings = len(self.cells)
 
     def _add_solution(self, cell: Cell, blocks: list[Block]) -> None:
         """Fold a solution whole. As cells, its code would show in some programs and in Run All."""
@@ -178,17 +169,13 @@ class _Chapter:
 
     def _finish(self) -> None:
         self._add_room_to_work()
-        notes = []
-        if self._opening_end and "settings" in self._opening_end.blocks[-1].tags:
-            notes.append(SETTINGS_NOTE)
-        if self._explorers and self._opening_end:
-            places = " or ".join(self._explorers.values())
-            notes.append(
-                "**To go straight to an explorer**, run the cells down to here (Shift+Enter runs "
-                f"one), jump to {places}, and run the explorer's cell there."
-            )
-        if notes:
-            self.cells.insert(self._note_at, _text("how-to-use", "\n\n".join(notes)))
+        if self._run:
+            notes = [SETTINGS_NOTE] if self._after_settings else []
+            if self._explorers:
+                places = " and ".join(self._explorers.values())
+                notes.append(f"**To use the explorers**, run all the cells, and go to {places}.")
+            text = "\n\n".join([*notes, BINDER_NOTE])
+            self.cells.insert(self._after_settings or 1, _text("how-to-use", text))
         if cited := self.prose.inline.cited:
             listing = self.prose.inline.works.listing(cited)
             self.cells.append(_text(self.prose.inline.references, f"## References\n\n{listing}"))
@@ -197,8 +184,7 @@ class _Chapter:
 class Edition:
     """The notebooks of the book in ``root``.
 
-    The ``repository`` is where they install the package from. With a ``site``, their links to
-    other pages go there, for a reader who has just the one file.
+    They install the package from the ``site``, or failing that from the ``repository``.
     """
 
     def __init__(
@@ -206,30 +192,28 @@ class Edition:
     ) -> None:
         self.outline = Outline(root, draft)
         self._works = Bibliography(root / "book" / "references.bib")
-        self._install, self._site = install_code(repository), site.rstrip("/")
-
-    def _inline(self, page: str) -> Inline:
-        return Inline(self.outline, self._works, page, self._site)
+        self._site = site.rstrip("/")
+        self._install = install_code(repository, self._site)
 
     def names(self) -> list[str]:
         """Return the name of every notebook."""
         return [CONTENTS, *self.outline.pages]
 
-    def notebook(self, name: str) -> NotebookNode:
-        """Return one notebook, unexecuted."""
+    def notebook(self, name: str, *, alone: bool = True) -> NotebookNode:
+        """Return one notebook, unexecuted. If it is ``alone``, it links to the site's pages."""
+        inline = Inline(self.outline, self._works, name, self._site if alone else "")
         if name == CONTENTS:
-            return self._contents()
+            return self._contents(inline)
         page = self.outline.pages[name]
-        return _notebook(_Chapter(page, Prose(self._inline(name)), self._install).cells)
+        return _notebook(_Chapter(page, Prose(inline), self._install).cells)
 
-    def _contents(self) -> NotebookNode:
-        inline = self._inline(CONTENTS)
+    def _contents(self, inline: Inline) -> NotebookNode:
         front, *pages = self.outline.pages.values()
         parts = [
             f"# {inline(front.title)}",
             "Open a chapter and choose **Run ▸ Run All Cells**, or run one cell at a time with "
-            "Shift+Enter. These notebooks are your own copies, so change what you like. On Binder "
-            "they vanish when you leave: download any that you want to keep.",
+            "Shift+Enter. These notebooks are your own copies, so change what you like.",
+            BINDER_NOTE,
             f"[About this book]({inline.address(front.name)})",
         ]
         for caption, group in groupby(pages, key=lambda page: page.part):

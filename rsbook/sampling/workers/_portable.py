@@ -39,7 +39,7 @@ class Portable:
             import cloudpickle
         except ImportError:
             raise ImportError(
-                'workers in other processes need cloudpickle: pip install "rsbook[parallel]"'
+                "workers in other processes need cloudpickle: pip install cloudpickle"
             ) from None
         try:
             return bytes(cloudpickle.dumps(self._function))
