@@ -6,8 +6,8 @@ import numpy as np
 
 from rsbook._numeric import Floats, Ints, sample_std
 from rsbook.cautions import _between
-from rsbook.cautions._caution import LEVEL, Caution, for_names
-from rsbook.cautions._replications import skewed, within_systems
+from rsbook.cautions._caution import LEVEL, Caution, for_names, readvised
+from rsbook.cautions._replications import OWN_SEED, skewed, within_systems
 from rsbook.cautions._sample import Sample
 from rsbook.cautions._statistics import departures
 
@@ -21,6 +21,13 @@ _ALLOW_FOR_VARIANCES = (
     "This method assumes one variance. Welch's intervals (bonferroni with "
     'method="welch") do not, and nor does screen.'
 )
+_MORE = "Take more observations (lower alpha)"
+_RARE = f"If a rare event could change it, the result may be wrong. {_MORE} to meet that event."
+_WITHOUT_N0 = {
+    "no variation": f"{_RARE} {OWN_SEED}",
+    "constant difference": _RARE,
+    "few values": f"{_MORE}, or use bernoulli if the output is 0 or 1. {OWN_SEED}",
+}
 
 
 class Assumed(TypedDict, total=False):
@@ -34,6 +41,7 @@ class Assumed(TypedDict, total=False):
     any_correlation: bool  # the systems need not be independent, whatever crn is
     crn: bool  # the caller said that the systems share random numbers
     refuses_crn: bool
+    sign: float  # given if the aim is the best system: 1 for the largest, −1 for the smallest
     redrawn: bool  # values repeat by design, being drawn from a record
     # With either of these the observations are not replications, and no check here applies.
     long_runs: bool
@@ -55,7 +63,7 @@ def check(sample: Sample, assumed: Assumed) -> list[Caution]:
         caution = skewed(_between.differences(sample, base), level, "The differences do")
         found += [] if caution is None else [caution]
     if normal and (crn or base is not None):
-        found += _between.constant_differences(sound)
+        found += _between.constant_differences(sound, assumed.get("sign"))
     elif base is None and not crn and not assumed.get("any_correlation"):
         advice = _ALLOW_FOR_CRN if assumed.get("refuses_crn") else _PASS_CRN
         found += _between.correlated(sound, advice)
@@ -66,7 +74,9 @@ def check(sample: Sample, assumed: Assumed) -> list[Caution]:
         found += _between.unequal_variances(sound, _ALLOW_FOR_VARIANCES)
     if assumed.get("spherical"):
         found += _between.not_spherical(sound)
-    return found
+    # A procedure that counts, or selects by a known variance, works out its own sample size.
+    has_n0 = normal and (sigma is None or assumed.get("equal_variances"))
+    return found if has_n0 else list(readvised(found, _WITHOUT_N0))
 
 
 def check_statistics(names: Any, stds: Floats, n: Ints, assumed: Assumed) -> tuple[Caution, ...]:

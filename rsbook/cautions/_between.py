@@ -8,7 +8,7 @@ from scipy import special
 
 from rsbook._numeric import Floats, Ints, pair_stds, sample_mean, sample_std
 from rsbook._text import amount
-from rsbook.cautions._caution import LEVEL, Caution, for_names, some_names
+from rsbook.cautions._caution import HARMLESS, LEVEL, Caution, for_names, some_names
 from rsbook.cautions._sample import Sample
 from rsbook.cautions._statistics import FEWEST, bartlett, rank_scores, scores
 
@@ -48,7 +48,9 @@ def correlated(sample: Sample, advice: str) -> list[Caution]:
         one_pair = max(one_pair, len(a) * math.exp(-math.lgamma(n + 1)))
     # Shared random numbers raise every correlation, which shows in the variance of the total.
     all_pairs = special.chdtrc(n - 1, (n - 1) * (1 + (k - 1) * min(plain.mean(), ranked.mean())))
-    if not (one_pair < LEVEL * 0.8 or all_pairs < LEVEL * 0.2):
+    significant = one_pair < LEVEL * 0.8 or all_pairs < LEVEL * 0.2
+    # A correlation changes the standard error of a difference by about half as much.
+    if not significant or strength[worst] / 2 <= HARMLESS:
         return []
     cause = ", which suggests common random numbers" if plain[worst] > 0 else ""
     seen = (
@@ -73,13 +75,27 @@ def unequal_variances(sample: Sample, advice: str) -> list[Caution]:
 
 def unequal_stds(names: Any, stds: Floats, n: Ints, advice: str, scale: float = 1) -> list[Caution]:
     """Apply Bartlett's test to positive standard deviations, dividing it by ``scale``."""
-    # Mild departures do little harm, however significant they are.
-    if len(stds) < 2 or stds.max() <= 1.25 * stds.min():
+    if len(stds) < 2:
+        return []
+    # The last term is the standard error with which two equal samples give that ratio.
+    if _margin_wanted(stds, n) <= 1 + HARMLESS + 0.5 / math.sqrt(n.max()):
         return []
     statistic = bartlett(stds, n)[0] / scale
     if (p := float(special.chdtrc(len(stds) - 1, statistic))) >= LEVEL:
         return []
     return [Caution("variances", variances_seen(names, stds, p), advice)]
+
+
+def _margin_wanted(stds: Floats, n: Ints) -> float:
+    """Return the most by which Welch's margin for the noisiest system exceeds the pooled one."""
+    top, df = stds.argmax(), n - 1.0
+    variances = np.square(stds / stds[top])
+    own, others = variances[top] / n[top], np.arange(len(n)) != top
+    rivals = (variances / n)[others]
+    welch_df = (own + rivals) ** 2 / (own**2 / df[top] + rivals**2 / df[others])
+    pooled = (variances @ df) / df.sum() * (1 / n[top] + 1 / n[others])
+    quantiles = special.stdtrit(welch_df, 0.975) / special.stdtrit(df.sum(), 0.975)
+    return float((quantiles * np.sqrt((own + rivals) / pooled)).max())
 
 
 def variances_seen(names: Any, stds: Floats, p: float) -> str:
@@ -96,7 +112,7 @@ def above_sigma(names: Any, stds: Floats, n: Ints, sigma: float, advice: str) ->
     """Look for systems that vary more than the standard deviation said to be known."""
     df = np.maximum(n - 1, 1)
     limits = np.sqrt(special.chdtri(df, LEVEL / max(len(df), 1)) / df)
-    hit = stds / np.maximum(limits, 1.1) > sigma
+    hit = stds / np.maximum(limits, 1 + HARMLESS) > sigma
     if not hit.any():
         return []
     seen = (
@@ -138,11 +154,16 @@ def _john(rows: Floats) -> float:
     return float(special.chdtrc(p * (p + 1) / 2 - 1, max(df * p * u / 2, 0)))
 
 
-def constant_differences(sample: Sample) -> list[Caution]:
-    """Look for pairs whose difference never varies in the first stage."""
+def constant_differences(sample: Sample, sign: float | None) -> list[Caution]:
+    """Look for pairs whose difference never varies in the first stage.
+
+    ``sign`` is given if the aim is to find the best, and is 1 if that is the largest.
+    """
     corner = _corner(sample.first_stage(), least=2)
     if len(corner.n) < 2:
         return []
+    if sign is not None:
+        corner = corner.only(~_far_behind(corner, sign))
     a, b = np.nonzero(np.triu(pair_stds(corner.values) <= _rounding(corner), 1))
     if not len(a):
         return []
@@ -157,6 +178,15 @@ def constant_differences(sample: Sample) -> list[Caution]:
             "(raise n0) to meet that event several times.",
         )
     ]
+
+
+def _far_behind(corner: Sample, sign: float) -> np.ndarray:
+    """Return which systems trail the leader by a gap that varies and is beyond doubt."""
+    n, values = int(corner.n[0]), sign * corner.values
+    gaps = values[sample_mean(values).argmax()] - values
+    stds = sample_std(gaps)
+    margins = -special.stdtrit(n - 1, LEVEL) * stds / math.sqrt(n)
+    return np.asarray((stds > _rounding(corner)) & (sample_mean(gaps) > margins))
 
 
 def _rounding(corner: Sample) -> float:

@@ -3,9 +3,15 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, Self
 
+from rsbook._later import now
+from rsbook._text import percent
+
 # Each check's chance of a false alarm, shared among the systems or pairs. A call makes up to
 # four, and a caution that often appears on good data is soon ignored.
 LEVEL = 0.01
+# In a large sample any departure is significant, so a check also asks how much it matters. It
+# passes a margin of error too small by this share, which takes about two points from 95%.
+HARMLESS = 0.1
 _NAMED = 5
 
 
@@ -25,12 +31,19 @@ class Caution(str):
         return Caution, (self.kind, self.seen, self.advice)
 
 
-def readvised(cautions: Iterable[str], advice: Mapping[str, str]) -> tuple[str, ...]:
+def readvised(cautions: Iterable[str], advice: Mapping[str, str]) -> tuple[Any, ...]:
     """Return the cautions with other advice for the kinds that ``advice`` lists."""
     return tuple(
         Caution(c.kind, c.seen, advice.get(c.kind, c.advice)) if isinstance(c, Caution) else c
         for c in cautions
     )
+
+
+def with_alpha_queried(alpha: float, cautions: Any) -> tuple[str, ...]:
+    """Return the cautions, led by one that asks whether α was meant as a confidence level."""
+    seen = f"alpha={alpha:g} is the chance of an error, so the level is only {percent(1 - alpha)}."
+    advice = f"For {percent(alpha)} confidence, did you mean alpha={1 - alpha:.10g}?"
+    return tuple(dict.fromkeys([Caution("alpha", seen, advice), *now(cautions)]))
 
 
 def some_names(names: Sequence[Hashable] | Any) -> str:

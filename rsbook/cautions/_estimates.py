@@ -2,6 +2,8 @@
 
 from collections.abc import Hashable, Mapping
 
+import numpy as np
+
 from rsbook._numeric import Floats
 from rsbook.cautions._caution import readvised
 from rsbook.cautions._replications import within_systems
@@ -22,6 +24,8 @@ _ADVICE = {
     ),
     "skew": "Make more replications, so that their mean is closer to normal.",
 }
+_OF_SHAPE = ("no variation", "few values", "skew")
+_PROPORTION = "For output that is 0 or 1, use proportion_interval, which keeps its level."
 
 
 def estimate_cautions(
@@ -29,4 +33,6 @@ def estimate_cautions(
 ) -> tuple[str, ...]:
     """Check the start of each measure's n replications; only a ``mean`` depends on their shape."""
     found, _ = within_systems(Sample.of(samples, n), normal=mean, noise=mean)
-    return readvised(found, {**_ADVICE, **advice})
+    binary = any(np.isin(y, (0, 1)).all() for y in samples.values())
+    own = {kind: f"{_PROPORTION} {_ADVICE[kind]}" for kind in _OF_SHAPE if binary}
+    return readvised(found, {**_ADVICE, **own, **advice})

@@ -8,15 +8,21 @@ import numpy as np
 
 from rsbook._numeric import Floats
 from rsbook._text import amount
-from rsbook.cautions._caution import LEVEL, Caution, for_names
-from rsbook.cautions._repeats import repeats
+from rsbook.cautions._caution import HARMLESS, LEVEL, Caution, for_names
+from rsbook.cautions._copies import repeats
 from rsbook.cautions._sample import Sample
-from rsbook.cautions._statistics import departures, serial_correlation, skewness
+from rsbook.cautions._statistics import (
+    chance_skewness,
+    departures,
+    harmless_skewness,
+    serial_correlation,
+    skewness,
+)
 
 _FEW_VALUES = 4
 # With this many departures from its usual value, the mean of a count is close to normal.
 _ENOUGH_DEPARTURES = 30
-_OWN_SEED = (
+OWN_SEED = (
     "A simulator that reseeds with a constant on each call does this too: it must take its "
     "randomness from rng, or give its own generator seed = int(rng.integers(2**32))."
 )
@@ -82,7 +88,7 @@ def _never_varies(sample: Sample, level: float) -> tuple[np.ndarray, Caution | N
         f"The output never varies{for_names(sample.names[hit])} in the first "
         f"{n[hit].min():,} observations, so it is treated as exact.",
         "If a rare event could change it, the result may be wrong: take enough observations "
-        f"(raise n0) to meet that event several times. {_OWN_SEED}",
+        f"(raise n0) to meet that event several times. {OWN_SEED}",
     )
 
 
@@ -130,8 +136,8 @@ def _repeated(sample: Sample, level: float) -> tuple[np.ndarray, Caution | None]
 
 def _serial(sample: Sample, level: float) -> tuple[np.ndarray, Caution | None]:
     c = sample.each(lambda rows: serial_correlation(rows, level))
-    # A correlation of 0.05 makes a standard error about 5% too small.
-    hit = c > 0.05
+    # A small correlation makes a standard error too small by about the same share.
+    hit = c > HARMLESS
     if not hit.any():
         return hit, None
     i = int(c.argmax())
@@ -149,9 +155,12 @@ def _serial(sample: Sample, level: float) -> tuple[np.ndarray, Caution | None]:
 
 def skewed(sample: Sample, level: float, what: str = "The output does") -> Caution | None:
     """Return a caution if some system is too skewed for the size of its first stage."""
-    g = sample.each(lambda rows: skewness(rows, level))
-    # Cochran's rule: the mean of n values is close enough to normal if n exceeds 25 g².
-    hit = 25 * g**2 > sample.first
+    g = sample.each(skewness)
+    chance = sample.each(lambda rows: chance_skewness(rows.shape[1], level))
+    # The skewness must be harmful even without what chance adds. Half of that will do for a lone
+    # sample, which is not the worst of several, and has no rival whose skew would cancel its own.
+    harmful = harmless_skewness(sample.first) + chance / (2 if len(g) == 1 else 1)
+    hit = np.abs(g) > np.maximum(chance, harmful)
     if not hit.any():
         return None
     i = int(np.where(hit, np.abs(g), 0).argmax())

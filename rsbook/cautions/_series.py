@@ -5,14 +5,17 @@ import math
 import numpy as np
 from scipy import special
 
-from rsbook._numeric import Floats
-from rsbook.cautions._caution import LEVEL, Caution
+from rsbook._numeric import Floats, sample_mean, sample_std
+from rsbook._text import amount
+from rsbook.cautions._caution import HARMLESS, LEVEL, Caution
 from rsbook.cautions._statistics import (
     FEWEST,
     abnormal,
+    harmless_skewness,
     lag_one,
     lag_one_std,
     scores,
+    skewness,
 )
 
 # A test on 16 batch means has little power. One on 80 shorter ones notices most runs that are
@@ -21,10 +24,8 @@ _FINE, _COARSE = 80, 20
 # Correlated means often seem to slope. They seldom lie this close to a line, and a weaker
 # drift shows as correlation.
 _PLAIN_DRIFT = 0.9
-# Among many batches a slight correlation is significant. This much makes a standard error
-# a tenth too small, which takes about two points from a coverage of 95%.
-HARMLESS = 0.1
 _CORNER = 200
+_WARM_UP = "Discard a longer warm-up, and check that the system is stable."
 
 
 def fine_means(x: Floats, count: int = _FINE) -> Floats:
@@ -53,11 +54,15 @@ def batch_cautions(
     if count >= FEWEST and lag_one(scores(tested[None]))[0] > limit:
         return (correlated(count),)
     # A queue's batch means are always a little skewed, so ask for stronger evidence here.
-    if normal and abnormal(_coarse(means), LEVEL / 10):
+    if normal and abnormal(coarse := _coarse(means), LEVEL / 10) and _too_skewed(coarse):
         seen = "The batch means do not look normal (Shapiro–Wilk test)."
         advice = "The interval may be misleading, so simulate for longer."
         return (Caution("batch shape", seen, advice),)
     return ()
+
+
+def _too_skewed(means: Floats) -> bool:
+    return bool(abs(skewness(means[None])[0]) > harmless_skewness(len(means)))
 
 
 def correlated(count: int) -> Caution:
@@ -99,8 +104,38 @@ def _drift(means: Floats) -> tuple[Caution, ...]:
         f"The batch means {'rise' if r > 0 else 'fall'} through the run, so the output may not "
         "be in steady state."
     )
-    advice = "Discard a longer warm-up, and check that the system is stable."
-    return (Caution("drift", seen, advice),)
+    return (Caution("drift", seen, _WARM_UP),)
+
+
+def tenths(runs: Floats | list[Floats], warm_up: int) -> Floats:
+    """Return the means of up to ten equal parts of each run after its warm-up."""
+    if isinstance(runs, np.ndarray):
+        kept = runs[:_CORNER, warm_up:]
+        count = min(kept.shape[1], 10)
+        return kept[:, kept.shape[1] % count :].reshape(len(kept), count, -1).mean(axis=2)
+    count = min(min(map(len, runs)) - warm_up, 10)
+    return np.array([fine_means(run[warm_up:], count) for run in runs[:_CORNER]])
+
+
+def drifting_runs(parts: Floats, error: float) -> tuple[Caution, ...]:
+    """Look for a slope that the runs share, in their `tenths`; ``error`` is their mean's."""
+    r, count = parts.shape
+    if count < 2:
+        return ()
+    time = np.linspace(-0.5, 0.5, count)
+    rises = (parts - parts[:, :1]) @ time / (time @ time)
+    rise = float(sample_mean(rises))
+    # The runs are independent, so a t test holds however correlated each one is.
+    shared = abs(rise) > -special.stdtrit(r - 1, LEVEL / 2) * sample_std(rises) / math.sqrt(r)
+    # That test has little power on a few runs, whose average must then lie close to a line.
+    plain = r < FEWEST and bool(_drift(parts.mean(axis=0)))
+    if not (shared or plain) or abs(rise) <= error:
+        return ()
+    seen = (
+        f"The runs still {'rise' if rise > 0 else 'fall'} after the warm-up, by about "
+        f"{amount(abs(rise))} from start to end, so they may not be in steady state."
+    )
+    return (Caution("drift", seen, _WARM_UP),)
 
 
 def corner(runs: Floats) -> Floats:

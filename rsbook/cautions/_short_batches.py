@@ -7,7 +7,7 @@ from scipy import special
 
 from rsbook._numeric import Floats
 from rsbook.cautions._caution import LEVEL, Caution, some_names
-from rsbook.cautions._statistics import FEWEST, lag_one, lag_one_std, scores
+from rsbook.cautions._statistics import FEWEST, lag_one, lag_one_std, scores, skewness
 
 
 class Limits(NamedTuple):
@@ -42,7 +42,7 @@ class Faults(NamedTuple):
         (k, n), z = parts.shape, scores(parts)
         c, chance = lag_one(z), -special.ndtri(limits.level / k) * lag_one_std(n)
         correlated = (c > max(limits.correlation, chance)) & (n >= FEWEST)
-        skewed = np.abs((z * z * z).mean(axis=1)) > limits.skewness
+        skewed = np.abs(skewness(parts)) > limits.skewness
         return cls(np.asarray(~z.any(axis=1)), correlated, c > _TREND, skewed & ~correlated)
 
 

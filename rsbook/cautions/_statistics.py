@@ -1,6 +1,7 @@
 """Tests that work on many samples at once: one row a sample, all of one length."""
 
 import math
+from typing import Any
 
 import numpy as np
 from scipy import special, stats
@@ -57,22 +58,32 @@ def serial_correlation(rows: Floats, level: float) -> Floats:
     return np.where(alike, c, 0.0)
 
 
-def skewness(rows: Floats, level: float) -> Floats:
-    """Return the skewness of the rows that fail D'Agostino's test, and 0 for the rest."""
-    n = rows.shape[1]
-    if n < FEWEST_FOR_SKEW:
-        return np.zeros(len(rows))
+def harmless_skewness(n: Any) -> Any:
+    """Return the skewness g that takes two points from a 95% t interval on n values.
+
+    By Edgeworth's expansion, the coverage of a mean of gamma variables falls by about g²/5n.
+    """
+    return np.sqrt(n / 10)
+
+
+def skewness(rows: Floats) -> Floats:
+    """Return each row's skewness; 0 for a constant row."""
     z = scores(rows)
-    g = (z * z * z).mean(axis=1)
+    return np.asarray((z * z * z).mean(axis=1))
+
+
+def chance_skewness(n: int, level: float) -> float:
+    """Return the skewness at which n values fail D'Agostino's test of normality."""
+    if n < FEWEST_FOR_SKEW:
+        return math.inf
     # SciPy's skewtest gives p-values; its transformation, inverted, gives one limit for all rows.
-    kurtosis = 3 * (n * n + 27 * n - 70) * (n + 1) * (n + 3)
+    kurtosis = 3.0 * (n * n + 27 * n - 70) * (n + 1) * (n + 3)
     kurtosis /= (n - 2) * (n + 5) * (n + 7) * (n + 9)
     w2 = math.sqrt(2 * (kurtosis - 1)) - 1
     limit = math.sqrt(2 / (w2 - 1)) * math.sinh(
         -special.ndtri(level / 2) * math.sqrt(math.log(w2) / 2)
     )
-    limit *= math.sqrt(6 * (n - 2) / ((n + 1) * (n + 3)))
-    return np.where(np.abs(g) > limit, g, 0.0)
+    return limit * math.sqrt(6 * (n - 2) / ((n + 1) * (n + 3)))
 
 
 def abnormal(y: Floats, level: float) -> bool:

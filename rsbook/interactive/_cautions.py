@@ -22,9 +22,15 @@ _ADVICE = {
 
 
 def study_cautions(
-    groups: Mapping[Hashable, Sequence[StudyRun]], processes: Sequence[Hashable], copies: bool
+    groups: Mapping[Hashable, Sequence[StudyRun]],
+    processes: Sequence[Hashable],
+    copies: bool,
+    known: tuple[str, ...],
 ) -> tuple[str, ...]:
-    """Check each system's runs; ``copies`` is whether repeated values are a fault."""
+    """Check each system's runs; ``copies`` is whether repeated values are a fault.
+
+    The ``known`` cautions lead.
+    """
     samples = {name: _alike(runs) for name, runs in groups.items()}
     found = []
     if flat := [name for name, y in samples.items() if not np.ptp(y)]:
@@ -42,7 +48,7 @@ def study_cautions(
         for caution in within_systems(Sample.of(rest), normal=True, copies=copies)[0]:
             seen = caution.seen.replace(" observations", " batch means")
             found.append(Caution(caution.kind, seen, caution.advice))
-    return readvised(found, _ADVICE)
+    return known + readvised(found, _ADVICE)
 
 
 def _alike(runs: Sequence[StudyRun]) -> Floats:

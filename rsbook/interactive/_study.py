@@ -72,6 +72,7 @@ class Study:
         self._progress = None if progress is None else _checks.flag("progress", progress)
         self._measure, self._seed = model.measure, resolve_seed(rng)
         self._redrawn = False
+        self._cautions: tuple[str, ...] = ()  # the cautions that came with the systems
         self._supplies = self._supplied(model)
         self._runs: dict[int, StudyRun] = {}
         self._discarded: set[int] = set()
@@ -296,6 +297,7 @@ class Study:
     def _supplied(self, model: Model) -> dict[Hashable, Supply]:
         supplies = {}
         self._redrawn |= model._redrawn
+        self._cautions += model._cautions
         for name, source in zip(model.names, model._sources, strict=True):
             if source.length is not None:
                 raise TypeError(
@@ -363,7 +365,9 @@ class Study:
             best=self._best,
             measure=self._measure,
             seed=self._seed,
-            cautions=Later(study_cautions, self._grouped(runs), processes, not self._redrawn),
+            cautions=Later(
+                study_cautions, self._grouped(runs), processes, not self._redrawn, self._cautions
+            ),
             _heading=heading,
             _runs=tuple(runs),
             _spent=sum(supply.used for supply in self._supplies.values()),

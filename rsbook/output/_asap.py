@@ -14,6 +14,7 @@ from rsbook import _checks
 from rsbook._later import Later
 from rsbook._numeric import Floats, sample_std
 from rsbook.cautions._series import batch_cautions, constant_or_drifting
+from rsbook.cautions._uneven_times import checks_times
 from rsbook.output._adjusted import adjusted_multiplier, fit_arma, variance_ratio
 from rsbook.output._normality import normality_pvalue
 from rsbook.output._series import as_series, t_interval
@@ -32,6 +33,7 @@ _INDEPENDENCE_LEVEL, _NORMALITY_LEVEL = 0.20, 0.10
 _PATIENCE, _EVENTS = 10**6, 100
 
 
+@checks_times
 def asap(
     x: Process | ArrayLike,
     *,

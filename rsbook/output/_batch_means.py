@@ -11,6 +11,7 @@ from rsbook._later import Later
 from rsbook._numeric import Floats
 from rsbook.cautions._caution import Caution
 from rsbook.cautions._series import batch_cautions, fine_means
+from rsbook.cautions._uneven_times import checks_times
 from rsbook.output._series import LONG_BATCHES, as_series, t_interval
 from rsbook.output._variance import batch_deviations, by_area, by_means, by_overlapping
 from rsbook.results._estimate import Estimate
@@ -26,6 +27,7 @@ _CROWDED = Caution(
 )
 
 
+@checks_times
 def batch_means(
     x: ArrayLike, *, batches: Batches = None, batch_size: int | None = None, alpha: float = 0.05
 ) -> Estimate:
@@ -62,6 +64,7 @@ def batch_means(
     return _interval("Batch means", series, kept, m, None, alpha)
 
 
+@checks_times
 def overlapping_batch_means(
     x: ArrayLike,
     *,
@@ -129,6 +132,7 @@ def _overlapping_means(x: Floats, m: int, shift: int) -> Floats:
     return np.asarray(x[0] + (sums[m::shift] - sums[:-m:shift]) / m)
 
 
+@checks_times
 def standardized_time_series(
     x: ArrayLike, *, batches: Batches = None, batch_size: int | None = None, alpha: float = 0.05
 ) -> Estimate:

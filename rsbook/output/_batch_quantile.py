@@ -10,6 +10,7 @@ from rsbook._later import Later
 from rsbook._numeric import Floats
 from rsbook.cautions._caution import readvised
 from rsbook.cautions._series import batch_cautions, fine_means
+from rsbook.cautions._uneven_times import checks_times
 from rsbook.output._batch_means import Batches, dropped_note, whole_batches
 from rsbook.output._series import LONG_BATCHES, as_series, t_interval
 from rsbook.output._variance import norm
@@ -19,6 +20,7 @@ _FEW_IN_TAIL = 10
 _LONGER = "The interval may be too narrow, so simulate for longer or use longer batches."
 
 
+@checks_times
 def batch_quantile(
     x: ArrayLike,
     *,

@@ -10,6 +10,7 @@ from rsbook._later import Later
 from rsbook._numeric import Floats, sample_mean, sample_std
 from rsbook.cautions._estimates import estimate_cautions
 from rsbook.cautions._replications import head
+from rsbook.cautions._series import drifting_runs, tenths
 from rsbook.output._runs import as_runs, layout_check, run_lengths
 from rsbook.output._series import t_interval
 from rsbook.results._estimate import Estimate
@@ -24,7 +25,7 @@ def replication_deletion(runs: Any, *, warm_up: int, alpha: float = 0.05) -> Est
     """Estimate a steady-state mean from the means of independent runs, after their warm-up.
 
     More runs narrow the interval but leave any start-up bias as it was, so they lower the
-    coverage unless the warm-up is long enough.
+    coverage unless the warm-up is long enough. Runs that still drift draw a caution.
 
     Parameters
     ----------
@@ -41,6 +42,17 @@ def replication_deletion(runs: Any, *, warm_up: int, alpha: float = 0.05) -> Est
     Estimate
         With one degree of freedom fewer than there are runs. ``n`` and ``dropped`` count
         observations over all runs. ``working`` holds ``runs``, ``warm_up`` and ``run_means``.
+
+    See Also
+    --------
+    welch, mser : Find the warm-up from pilot runs.
+    n_skart : An interval from one long run.
+
+    References
+    ----------
+    Law, A. M. *Simulation Modeling and Analysis*, chapter 9. McGraw-Hill.
+
+    The book's chapter is :doc:`/book/warm-up`.
 
     Examples
     --------
@@ -59,12 +71,13 @@ def replication_deletion(runs: Any, *, warm_up: int, alpha: float = 0.05) -> Est
         means = (rows[:, warm_up:] - origin).mean(axis=1)
     else:
         means = np.array([(run[warm_up:] - origin).mean() for run in rows])
+    error = float(sample_std(means)) / math.sqrt(r)
     length = f"{least:,}" if least == most else f"{least:,} to {most:,}"
     less = f", less the first {warm_up:,}" if warm_up else ""
     return t_interval(
         "Replication/deletion",
         origin + float(sample_mean(means)),
-        float(sample_std(means)) / math.sqrt(r),
+        error,
         df=r - 1,
         alpha=alpha,
         n=int(lengths.sum()) - r * warm_up,
@@ -74,9 +87,13 @@ def replication_deletion(runs: Any, *, warm_up: int, alpha: float = 0.05) -> Est
         series=True,
         notes=(f"Each of {r:,} runs gave {length} observations{less}.",),
         working={"runs": r, "warm_up": warm_up, "run_means": origin + means},
-        cautions=Later(_cautions, layout_check(rows), origin + means),
+        cautions=Later(_cautions, layout_check(rows), tenths(rows, warm_up), error, origin + means),
     )
 
 
-def _cautions(layout: Later, means: Floats) -> tuple[str, ...]:
-    return layout() or estimate_cautions({"the runs' means": head(means)}, len(means), _ADVICE)
+def _cautions(layout: Later, parts: Floats, error: float, means: Floats) -> tuple[str, ...]:
+    return (
+        layout()
+        or drifting_runs(parts, error)
+        or estimate_cautions({"the runs' means": head(means)}, len(means), _ADVICE)
+    )

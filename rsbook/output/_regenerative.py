@@ -16,8 +16,8 @@ from rsbook.results._estimate import Estimate
 from rsbook.sampling._values import LARGEST, many_values
 
 # Cycles are always very skewed. On queues the coverage falls by more than a few points only
-# where Cochran's rule would fail even with this many times the cycles.
-_LENIENCE = 4
+# where the skewness would be harmful even with this many times the cycles.
+_LENIENCE = 1.6
 _LONGER = "Simulate for longer, so that no few cycles decide the result."
 _ADVICE = dict.fromkeys(["no variation", "few values", "skew"], _LONGER) | {
     "serial": "Check that the process really starts afresh at each of the starts.",
@@ -97,7 +97,9 @@ def regenerative(
         notes=notes,
         working={"cycles": c, "sums": y + origin * z, "lengths": z},
     )
-    cautions = Later(estimate_cautions, {"the cycles": head(residuals)}, _LENIENCE * c, _ADVICE)
+    cautions = Later(
+        estimate_cautions, {"the cycles": head(residuals)}, int(_LENIENCE * c), _ADVICE
+    )
     return replace(result, n=int(total) if whole else c, cautions=cautions)
 
 

@@ -9,12 +9,14 @@ from rsbook._later import Later
 from rsbook._numeric import sample_mean, sample_std
 from rsbook.cautions._estimates import estimate_cautions
 from rsbook.cautions._replications import head
+from rsbook.cautions._uneven_times import checks_times
 from rsbook.output._series import as_series, t_interval
 from rsbook.results._estimate import Estimate
 
 NORMAL_OR_NUMEROUS = "the observations are independent and normal (or numerous)"
 
 
+@checks_times
 def mean_interval(x: ArrayLike, *, alpha: float = 0.05) -> Estimate:
     """Estimate a mean from independent replications, with Student's t interval.
 

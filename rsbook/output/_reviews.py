@@ -12,8 +12,9 @@ from scipy import special
 from rsbook import _checks
 from rsbook._later import Later
 from rsbook._numeric import Floats
-from rsbook.cautions._caution import LEVEL
-from rsbook.cautions._series import HARMLESS, batch_cautions, correlated
+from rsbook.cautions._caution import HARMLESS, LEVEL
+from rsbook.cautions._series import batch_cautions, correlated
+from rsbook.cautions._uneven_times import checks_times
 from rsbook.output._blocks import doubling_blocks
 from rsbook.output._series import LONG_BATCHES, t_interval
 from rsbook.output._von_neumann import Tally, null_std
@@ -28,6 +29,7 @@ _BLOCK = _FIRST_REVIEW * 2**11
 _MOST_MARKS = 128
 
 
+@checks_times
 def lbatch(
     x: ArrayLike | Iterable[Any],
     *,
@@ -79,6 +81,7 @@ def lbatch(
     return _review("LBATCH", x, alpha, beta, max_observations, keep_testing=False)
 
 
+@checks_times
 def abatch(
     x: ArrayLike | Iterable[Any],
     *,

@@ -13,6 +13,7 @@ import pandas as pd
 from rsbook import _text
 from rsbook._later import Later
 from rsbook._numeric import Floats
+from rsbook.cautions._caution import with_alpha_queried
 from rsbook.results._intervals import versus_best
 
 _MOST_ROWS = 30
@@ -84,6 +85,12 @@ class Result(ABC):
             elif type(value) is dict:
                 value.update({key: item() for key, item in value.items() if type(item) is Later})
             return value
+
+    def __post_init__(self) -> None:
+        fields = _stored(self, "__dict__")
+        alpha = fields.get("alpha") or fields.get("working", {}).get("alpha")
+        if isinstance(alpha, float) and alpha > 0.5:
+            fields["cautions"] = Later(with_alpha_queried, alpha, fields["cautions"])
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self)

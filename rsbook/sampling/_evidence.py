@@ -8,6 +8,7 @@ import numpy as np
 from rsbook._later import Later, now
 from rsbook._numeric import Floats, Ints
 from rsbook.cautions._assumed import Assumed, check
+from rsbook.cautions._caution import Caution
 from rsbook.cautions._replications import one_long_run
 from rsbook.cautions._sample import Sample
 from rsbook.cautions._statistics import departures
@@ -19,7 +20,7 @@ _SIMULATED, _RECORDED, _IN_ALL = 1000, 20_000, 2 * 10**6
 _NO_STREAM = Stream(0, None, False)
 
 
-class Evidence:
+class KeptObservations:
     """The first observations of each system, and the cautions that others have added."""
 
     def __init__(self, model: Model, recorded: bool, crn: bool) -> None:
@@ -104,4 +105,8 @@ def _checked(
             row[:count] = _joined(parts_of_row)[:count]
     sample = Sample(names, values, kept, n if first is None else np.full(len(n), first), odd)
     found = [one_long_run(names[runs])] if runs else []
-    return _gathered(added, found + check(sample, assumed))
+    found += check(sample, assumed)
+    # Copies look like common random numbers, and the advice for those would be wrong.
+    if any(isinstance(item, Caution) and item.kind == "global generator" for item in added):
+        found = [caution for caution in found if caution.kind not in ("correlated", "repeats")]
+    return _gathered(added, found)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from rsbook import _checks
 from rsbook._numeric import Floats
+from rsbook.cautions._simulators import shared_loop_variable
 from rsbook.sampling._errors import NeedMoreData
 from rsbook.sampling._measures import UNLABELLED, Choice, checked_measure
 from rsbook.sampling._sources import Source
@@ -70,7 +71,9 @@ class Model:
         self._redrawn = False
         self._summarized = any(source.summarized for source in self._sources)
         self._unpaired = pairing_fault(self._sources)
-        self._cautions: tuple[str, ...] = ()  # for every result of this model
+        simulators = [getattr(source, "simulate", None) for source in self._sources]
+        # For every result of this model.
+        self._cautions: tuple[str, ...] = shared_loop_variable(self._index.tolist(), simulators)
         self._measure = str(measure)
         if self._measure != UNLABELLED:
             own = Choice((self._measure,))

@@ -15,7 +15,7 @@ from rsbook._later import Later
 from rsbook._numeric import Floats, Ints, sample_std, sample_stds, sign_of
 from rsbook.cautions._assumed import Assumed
 from rsbook.sampling._errors import NeedMoreData, PlanTooLarge, needs_observations
-from rsbook.sampling._evidence import Evidence
+from rsbook.sampling._evidence import KeptObservations
 from rsbook.sampling._model import MAX_OBSERVATIONS, Systems, as_model, by_name, require_recorded
 from rsbook.sampling._reader import Reader
 from rsbook.sampling._streams import Seed, generator
@@ -76,7 +76,7 @@ class Sampler:
         self._ordered = self._recorded or executor is not None or checkpoint is not None
         self._taken = self._allowed = 0
         self._next_time = ""
-        self._evidence = Evidence(self.model, self._recorded, self.crn)
+        self._evidence = KeptObservations(self.model, self._recorded, self.crn)
         self._reader.watch = self._evidence.keep
         self.outlook: Callable[[], tuple[ArrayLike, ArrayLike | None]] | None = None
         # Sums are kept about each system's first observation, so that an offset costs no digits.
@@ -129,7 +129,7 @@ class Sampler:
         """
         self._evidence.assumed |= {"refuses_crn": bool(independence), **assumed}
         if direction:
-            _checks.direction(self.given_best)
+            self.assume(sign=sign_of(self.best))
         if independence and self.crn:
             raise ValueError(
                 f"{independence} assumes that the systems are simulated independently, so its "

@@ -49,6 +49,12 @@ def ocba_weights(now: Standing) -> Floats:
     return np.asarray(np.exp(logs - top))
 
 
+def never_varied(now: Standing) -> np.ndarray:
+    """Return which systems show no variance, yet could be the best if as noisy as the noisiest."""
+    errors = now.stds.max() * np.sqrt(1 / now.n + 1 / now.n[now.leader])
+    return np.asarray((now.stds == 0) & (now.gaps <= 3 * errors))
+
+
 def evi_rule(now: Standing, step: int) -> Ints:
     """Share the round by Chick and Inoue's rule, leaving out systems that have enough."""
     active = now.stds > 0

@@ -1,6 +1,7 @@
 """Selection on a fixed budget: one loop, and four rules for sharing out each round."""
 
 import math
+import warnings
 from collections.abc import Callable
 from typing import Unpack
 
@@ -11,6 +12,7 @@ from scipy.linalg.blas import dnrm2
 from rsbook import _checks
 from rsbook._later import Later
 from rsbook._numeric import Floats, Ints, sample_std
+from rsbook.cautions._caution import some_names
 from rsbook.results._selection import Selection
 from rsbook.sampling._model import Systems
 from rsbook.sampling._options import Options, procedure
@@ -22,6 +24,7 @@ from rsbook.selection._allocation import (
     equal_rule,
     evi_rule,
     knowledge_gradient_rule,
+    never_varied,
     ocba_rule,
 )
 from rsbook.selection._steps import first_stage_working, pick
@@ -220,6 +223,11 @@ def allocate(
     pandas.Series
         Further observations by system, which sum to ``extra``.
 
+    Warns
+    -----
+    UserWarning
+        If a system that may be the best gets nothing because its output has never varied.
+
     Examples
     --------
     >>> import rsbook as rs
@@ -238,7 +246,15 @@ def allocate(
             )
         stds = sampler.take_all_stds(None)
     now = _standing(sampler.sign * sampler.means, stds, sampler.n)
-    return pd.Series(_shared(ocba_rule, now, extra), sampler.names.copy(), name="extra")
+    shares = _shared(ocba_rule, now, extra)
+    if (unseen := never_varied(now) & (shares == 0)).any():
+        warnings.warn(
+            f"allocate cannot tell how much to give {some_names(sampler.names[unseen])}, and gives "
+            "nothing: the output has not yet varied, and the shares follow the variances. Unless "
+            "it is truly constant, take more observations there first, until it has varied",
+            stacklevel=2,
+        )
+    return pd.Series(shares, sampler.names.copy(), name="extra")
 
 
 def spend(

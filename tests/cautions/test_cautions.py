@@ -257,8 +257,9 @@ def test_the_tests_agree_with_scipy():
     rows = np.random.default_rng(1).gamma(6, size=(300, 25))
     rejected = stats.skewtest(rows, axis=1).pvalue < 0.05
     assert 30 < rejected.sum() < 270
-    expected = np.where(rejected, stats.skew(rows, axis=1), 0)
-    assert _statistics.skewness(rows, 0.05) == pytest.approx(expected)
+    g = _statistics.skewness(rows)
+    assert g == pytest.approx(stats.skew(rows, axis=1))
+    assert np.array_equal(np.abs(g) > _statistics.chance_skewness(25, 0.05), rejected)
     samples = [rows[0, :5], rows[1], 2 * rows[2, :12]]
     stds, n = np.array([y.std(ddof=1) for y in samples]), np.array([5, 25, 12])
     assert _statistics.bartlett(stds, n) == pytest.approx(tuple(stats.bartlett(*samples)))
@@ -295,7 +296,7 @@ def test_a_study_checks_its_batch_means():
     assert study_kinds(lambda rng: float(rng.random() < 0.5), b=20, m=1) == ["few values"]
     assert study_kinds(fixed, b=30, m=1) == ["repeats"]
     assert study_kinds(lambda rng: next(clock) + rng.random(), b=20, m=2) == ["serial"]
-    assert study_kinds(lambda rng: rng.lognormal(0, 2), b=40, m=1) == ["skew"]
+    assert study_kinds(lambda rng: rng.lognormal(0, 4), b=100, m=1) == ["skew"]
     assert study_kinds(rs.models.ar1(0.5), b=20, m=1) == ["one run"]
 
 
@@ -330,3 +331,33 @@ def test_no_odd_sample_stops_a_result_from_printing():
             with warnings.catch_warnings():
                 warnings.simplefilter("error")
                 assert not any(" nan" in words or " inf " in words for words in outcome.cautions)
+
+
+def test_a_fault_that_is_significant_but_slight_is_passed_over():
+    rng, n = np.random.default_rng(1), 2000
+    serial = table(20_000).assign(B=rs.models.ar1(0.07).sample(20_000, rng=1))
+    assert rs.von_neumann(serial["B"]).pvalue < 1e-6 and kinds(EVERY["screen"], serial) == []
+    shared = table(n) + 0.35 * rng.normal(size=(n, 1))
+    assert stats.pearsonr(shared["A"], shared["B"]).pvalue < 1e-3
+    assert kinds(EVERY["screen"], shared) == []
+    unequal = table(n) * [1, 1.15, 1.3]
+    assert stats.bartlett(*unequal.T.to_numpy()).pvalue < 1e-6
+    assert kinds(EVERY["tukey"], unequal) == []
+    skewed = pd.DataFrame(rng.gamma(4, size=(n, 3)), columns=list("ABC"))
+    assert stats.skewtest(skewed["A"]).pvalue < 1e-6 and kinds(EVERY["rinott"], skewed) == []
+
+
+@pytest.mark.parametrize("n", [20, 80])
+def test_the_skewness_that_is_let_pass_costs_about_two_points(n):
+    shape = 4 / _statistics.harmless_skewness(n) ** 2
+    x = np.random.default_rng(1).gamma(shape, size=(20_000, n))
+    assert 0.92 < np.mean(stats.ttest_1samp(x, shape, axis=1).pvalue > 0.05) < 0.94
+
+
+@pytest.mark.parametrize(("best", "sign"), [("min", 1), ("max", -1)])
+def test_a_constant_difference_far_from_the_lead_does_not_matter_to_a_selection(best, sign):
+    data = table(200).add([0, 5, 0])
+    data = sign * data.assign(C=data["B"] + 0.1)
+    assert kinds(partial(rs.kn, delta=1, best=best, crn=True), data) == []
+    assert kinds(partial(rs.kn, delta=1, best=best, crn=True), -data) == ["constant difference"]
+    assert kinds(partial(rs.bonferroni, best=best), data) == ["constant difference"]

@@ -34,7 +34,7 @@ SERIAL = CLEAN.assign(B=np.sort(CLEAN["B"]))
         (COMPARE + " --method paired", SHARED, None),
         (COMPARE + " --method paired", SHARED[["A", "B"]], None),
         (COMPARE + " --method paired", CLEAN.add(SKEWED["A"] * 9, axis=0), None),
-        (COMPARE + " --method paired", CLEAN.assign(C=SKEWED["C"] * 9), "normal for C minus A"),
+        (COMPARE + " --method paired", CLEAN.assign(C=SKEWED["C"] ** 2), "normal for C minus A"),
     ],
 )
 def test_a_warning_needs_both_the_evidence_and_the_assumption(cli, line, table, expected):

@@ -1,5 +1,6 @@
 """Order replications ahead, from workers or a checkpoint, and hold them until they are read."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import partial
@@ -9,6 +10,7 @@ import numpy as np
 
 from rsbook._numeric import Floats
 from rsbook._progress import Progress
+from rsbook.cautions._simulators import global_generator
 from rsbook.sampling._measures import NO_CHOICE
 from rsbook.sampling._model import Model
 from rsbook.sampling._process import Continuing
@@ -16,6 +18,7 @@ from rsbook.sampling._sources import Batched, Source
 from rsbook.sampling._streams import Seed, Stream, resolve_seed
 from rsbook.sampling.checkpoints._format import Checkpoint, Entry, FilePath
 from rsbook.sampling.checkpoints._repeats import Repeat, attempt, repeat_cautions
+from rsbook.sampling.workers._global_generator import watched
 from rsbook.sampling.workers._lost import lost_work
 from rsbook.sampling.workers._pool import Executor, Job, Workers
 
@@ -58,7 +61,9 @@ class Scheduler:
             if simulator.per_call is not None
         }
         self._functions = {
-            i: self._workers.portable(simulators[i].read, f"system {model.names[i]!r}")
+            i: self._workers.portable(
+                partial(watched, simulators[i].read, os.getpid()), f"system {model.names[i]!r}"
+            )
             for i in self._finished
         }
         self.sources = tuple(
@@ -68,6 +73,7 @@ class Scheduler:
         self._ordered, self._repeated = [0] * len(model), 0
         self._checkpoint = None
         self.cautions: list[str] = []
+        self._unseeded: set[int] = set()
         self._unchecked: dict[int, Source] = {}
         if checkpoint is not None:
             seed = None if rng is None else self.seed
@@ -106,6 +112,9 @@ class Scheduler:
 
     def close(self) -> None:
         """Cancel what is still on order, and save what has been made."""
+        if self._unseeded:
+            names = [self._streams[i].name for i in sorted(self._unseeded)]
+            self.cautions.append(global_generator(names))
         with ExitStack() as finish:
             finish.callback(self._bar.close)
             if self._checkpoint is not None:
@@ -152,7 +161,10 @@ class Scheduler:
         path = None if self._checkpoint is None else self._checkpoint.path
         return lost_work(error, [job.arguments for job in jobs], path)
 
-    def _receive(self, i: int, first: int, outputs: Floats) -> None:
+    def _receive(self, i: int, first: int, outcome: tuple[Floats, bool]) -> None:
+        outputs, unseeded = outcome
+        if unseeded:
+            self._unseeded.add(i)
         if self._checkpoint is not None:
             self._checkpoint.save(i, first, outputs)
         self._finished[i].calls[first] = outputs
