@@ -13,10 +13,10 @@ import pandas as pd
 from rsbook import _checks
 from rsbook._numeric import sample_mean, sample_std
 from rsbook._progress import Progress
-from rsbook.results._base import Result, Truth, Verdict
+from rsbook.results._base import Result, Truth, Verdict, judge
 from rsbook.results._evaluation import Evaluation
 from rsbook.sampling._measures import UNLABELLED
-from rsbook.sampling._model import Model, Systems, as_model, win_chances_by_name
+from rsbook.sampling._model import Model, Systems, as_model, parts_of, win_chances_by_name
 from rsbook.sampling._streams import Seed, generator, resolve_seed
 from rsbook.sampling.workers._pool import Executor, Job, Workers
 
@@ -182,26 +182,23 @@ def _truth(model: Model, delta: float | None, win_chances: Any) -> Truth:
             "or rs.Model(systems, best=..., true_means=...). For bem, bg and avc it needs "
             "win_chances=... instead"
         )
-    if any(source.length is not None for source in model._sources):
+    parts = parts_of(model)
+    if any(source.length is not None for source in parts.sources):
         raise ValueError(
             "evaluate needs simulators, because recorded data would give the same trial "
             "every time; rs.models.resampled(data) makes simulators from them"
         )
     delta = None if delta is None else _checks.positive("delta", delta)
     if win_chances is not None:
-        win_chances = win_chances_by_name("win_chances", win_chances, model._index)
+        win_chances = win_chances_by_name("win_chances", win_chances, parts.names)
     means = np.empty(0) if model.true_means is None else model.true_means.to_numpy()
-    return Truth(model._index, means, delta, win_chances, model._means_are_win_chances)
+    return Truth(parts.names, means, delta, win_chances, parts.means_are_win_chances)
 
 
 def _judged(result: object, truth: Truth) -> Verdict:
     if not isinstance(result, Result):
         raise TypeError(f"procedure must return an rsbook result, not {type(result).__name__}")
-    if truth.win_chances is not None and not result._by_wins:
-        raise ValueError(
-            "win_chances is for bem, bg and avc; this procedure is judged by the means"
-        )
-    return result._judge(truth)
+    return judge(result, truth)
 
 
 def _estimates(runs: pd.DataFrame) -> dict[str, Any]:

@@ -14,7 +14,7 @@ import pandas as pd
 from rsbook.cautions._caution import readvised, some_names
 from rsbook.cli._data import Data
 from rsbook.cli._terminal import visible
-from rsbook.results._base import Result
+from rsbook.results._base import Result, printed_parts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,10 +56,10 @@ def paragraph(words: str) -> str:
 
 def printed(result: Result) -> str:
     """Return a result as Python prints it, without the advice that needs Python."""
-    cells, sentence = result._printed()
+    title, cells, sentence = printed_parts(result)
     sentence = sentence.replace("table() has them all", "--json has them all")
     table = cells.to_string(index_names=cells.index.nlevels > 1)
-    return f"{result._title()}\n{table}\n{paragraph(sentence)}"
+    return f"{title}\n{table}\n{paragraph(sentence)}"
 
 
 def in_flags(cautions: Iterable[str], advice: Mapping[str, str]) -> list[str]:

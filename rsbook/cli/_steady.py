@@ -17,7 +17,7 @@ from rsbook.output._deletion import replication_deletion
 from rsbook.output._n_skart import SHORTEST_RUN, n_skart
 from rsbook.output._warm_up import mser
 from rsbook.results._estimate import Estimate
-from rsbook.results._warm_up import WarmUp
+from rsbook.results._warm_up import WarmUp, warm_up_verdict
 
 SUMMARY = "find the warm-up of one long run, and estimate its mean"
 USAGE = "FILE"
@@ -165,7 +165,7 @@ def _after_mser(warm_up: WarmUp, estimate: Estimate, basis: str) -> _Analysis:
     # A run that never settles explains whatever else is wrong.
     doubts = in_flags(estimate.cautions, _ADVICE)
     if warm_up.too_short:
-        doubts = [f"{warm_up._verdict()} Do not rely on the interval either."]
+        doubts = [f"{warm_up_verdict(warm_up)} Do not rely on the interval either."]
     return _Analysis(estimate, basis, warm_up.cutoff, "MSER-5", warm_up.too_short, doubts)
 
 

@@ -100,7 +100,7 @@ def check_assumptions(
     )
 
 
-def _in_own_words(cautions: Later, warnings: list[Caution]) -> tuple[str, ...]:
+def _in_own_words(cautions: Later[tuple[str, ...]], warnings: list[Caution]) -> tuple[str, ...]:
     """Let a warning stand for a caution of its kind, so that the finding is printed once."""
     own = {warning.kind: warning for warning in warnings}
     return tuple(own.get(getattr(caution, "kind", ""), caution) for caution in cautions())

@@ -18,7 +18,7 @@ from rsbook.comparisons._steps import (
     differences,
 )
 from rsbook.results._comparison import Comparison
-from rsbook.sampling._model import Systems
+from rsbook.sampling._model import Systems, parts_of
 from rsbook.sampling._options import Options, procedure
 from rsbook.sampling._sampler import Sampler
 from rsbook.sampling._summary_sampler import open_sampler
@@ -79,10 +79,8 @@ def bonferroni(
         a, b = all_pairs(sampler.k) if control is None else control_pairs(sampler, control)
         if paired:
             sampler.assume(paired_with=0 if control is None else int(b[0]))
-        if paired and sampler.model._unpaired:
-            sampler.caution(
-                f"The outputs were paired in their order, as {sampler.model._unpaired}."
-            )
+        if paired and (fault := parts_of(sampler.model).unpaired):
+            sampler.caution(f"The outputs were paired in their order, as {fault}.")
         if paired:
             errors, df = _paired(sampler, sampler.take_all(n0), a, b)
         else:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rsbook import _checks, constants
+from rsbook._later import LaterTable
 from rsbook._numeric import Floats
 from rsbook.comparisons._p_values import mcb_p
 from rsbook.comparisons._steps import comparison, pooled_std
@@ -70,7 +71,7 @@ def mcb(
     return comparison("MCB", sampler, intervals, p_values=p_values, working=working)
 
 
-def _unbalanced(sampler: Sampler, scales: Floats) -> pd.DataFrame:
+def _unbalanced(sampler: Sampler, scales: Floats) -> LaterTable[pd.DataFrame]:
     """Return Hsu's intervals for unequal sizes; ``scales`` is each system's d times S."""
     scores, n = sampler.sign * sampler.means, sampler.n
     upper, lower = np.zeros((2, sampler.k))

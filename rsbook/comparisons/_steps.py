@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rsbook._later import Later
+from rsbook._later import Later, LaterTable
 from rsbook._numeric import Floats, Ints
 from rsbook._text import percent
 from rsbook.results._comparison import Comparison
@@ -66,7 +66,7 @@ def difference_table(
     above: Floats,
     *,
     pairwise: bool,
-) -> pd.DataFrame:
+) -> LaterTable[pd.DataFrame]:
     """Return intervals that reach ``below`` and ``above`` the gaps between a and b."""
     names = sampler.names
     if pairwise:
@@ -79,7 +79,7 @@ def difference_table(
 def comparison(
     name: str,
     sampler: Sampler,
-    intervals: pd.DataFrame,
+    intervals: LaterTable[pd.DataFrame],
     *,
     p_values: Callable[[], Floats],
     working: dict[str, Any],
@@ -94,7 +94,7 @@ def comparison(
     return Comparison(
         procedure=name,
         intervals=intervals,
-        p_values=Later(_labelled, p_values, intervals.args[1]),
+        p_values=Later(_labelled, p_values, intervals.index),
         best=sampler.given_best,
         control=control,
         guarantee=guarantee,

@@ -25,7 +25,7 @@ class TooMuchWorkError(Exception):
     """The recursion has passed its limit."""
 
 
-class Stage(NamedTuple):
+class Truncation(NamedTuple):
     """What holds if the procedure is truncated here."""
 
     miss: float  # The chance of an error, if the neglected paths stopped where they were left.
@@ -72,7 +72,7 @@ class GapChain:
         self.multipliers = np.random.PCG64(0).random_raw(self.k)
         self.multipliers[:1] -= self.multipliers.sum(keepdims=True)
 
-    def stages(self, neglect: float, truncation: int | None = None) -> Iterator[Stage]:
+    def stages(self, neglect: float, truncation: int | None = None) -> Iterator[Truncation]:
         """Yield the stage after each replication, leaving at most ``neglect`` behind in each.
 
         Given a ``truncation``, curtail as well, and end once every path has stopped.
@@ -87,7 +87,7 @@ class GapChain:
             here, there = phases[m % k], phases[(m + 1) % k]
             wrong = here.wrong[: here.n]
             if m:
-                yield Stage(settled + float(np.einsum("i,i", mass, wrong)), doubt, mean_n)
+                yield Truncation(settled + float(np.einsum("i,i", mass, wrong)), doubt, mean_n)
             if truncation is not None:
                 over = np.flatnonzero(here.lead[: here.n] >= min(truncation - m, _WIDEST))
                 settled += float(mass[over] @ wrong[over])

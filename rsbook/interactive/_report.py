@@ -1,7 +1,6 @@
 """What a study's runs show, at one moment."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ from rsbook._numeric import sign_of
 from rsbook._text import amount
 from rsbook.interactive._digits import plain_power, raised, significant_digits
 from rsbook.interactive._runs import StudyRun
-from rsbook.results._base import Result, Truth, Verdict
+from rsbook.results._base import Result, Truth, Verdict, result_class
 from rsbook.results._selection import within_delta
 
 
@@ -32,19 +31,22 @@ def digits(means: Sequence[float], errors: Sequence[float]) -> list[str]:
     ]
 
 
-class Log(pd.DataFrame):
+class StudyLog(pd.DataFrame):
     """A study's log, which shows powers of ten in a notebook as its reports do."""
 
     @property
-    def _constructor(self) -> type["Log"]:
-        return Log
+    def _constructor(self) -> type["StudyLog"]:
+        return StudyLog
 
     def _repr_html_(self) -> str | None:
         html = super()._repr_html_()
         return None if html is None else raised(html)
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+Log = StudyLog  # its name in the pickles of earlier releases
+
+
+@result_class
 class StudyReport(Result):
     """Estimates and standard errors from a :class:`Study`. It promises nothing.
 
@@ -162,6 +164,11 @@ class StudyReport(Result):
         loss = float(scores.max() - scores[truth.names.get_loc(self.leader)])
         good = within_delta(loss, truth)
         return Verdict(self._spent, self.leader, correct=loss == 0, good=good, loss=loss)
+
+
+def runs_of(report: StudyReport) -> tuple[StudyRun, ...]:
+    """Return the runs behind a report, with their batch means."""
+    return report._runs
 
 
 def listed(names: Sequence[Hashable]) -> str:

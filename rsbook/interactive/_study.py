@@ -10,9 +10,9 @@ from rsbook._later import Later
 from rsbook._numeric import sample_mean
 from rsbook._progress import Progress
 from rsbook.interactive._cautions import study_cautions
-from rsbook.interactive._report import Log, StudyReport, digits
+from rsbook.interactive._report import StudyLog, StudyReport, digits
 from rsbook.interactive._runs import Pooled, StudyRun, Supply, pool
-from rsbook.sampling._model import Model, Systems, as_model
+from rsbook.sampling._model import Model, Systems, as_model, parts_of
 from rsbook.sampling._streams import Seed, Stream, resolve_seed
 from rsbook.sampling._systems import name_index
 
@@ -54,6 +54,8 @@ class Study:
     ([525, 525, 225, 225], 12.5)
     """
 
+    _chosen: str | None = None  # the output to use, if the simulators have several
+
     def __init__(
         self,
         systems: Systems,
@@ -93,7 +95,7 @@ class Study:
     def log(self) -> pd.DataFrame:
         """Every step so far, with the ``hours`` then spent, ``system``, ``action`` and ``note``."""
         steps = pd.RangeIndex(1, len(self._log) + 1, name="step")
-        return Log(self._log, steps, ["hours", "system", "action", "note"])
+        return StudyLog(self._log, steps, ["hours", "system", "action", "note"])
 
     @property
     def runs(self) -> pd.DataFrame:
@@ -295,10 +297,10 @@ class Study:
         return self.report()._repr_html_()
 
     def _supplied(self, model: Model) -> dict[Hashable, Supply]:
-        supplies = {}
-        self._redrawn |= model._redrawn
-        self._cautions += model._cautions
-        for name, source in zip(model.names, model._sources, strict=True):
+        supplies, parts = {}, parts_of(model)
+        self._redrawn |= parts.redrawn
+        self._cautions += parts.cautions
+        for name, source in zip(model.names, parts.sources, strict=True):
             if source.length is not None:
                 raise TypeError(
                     f"system {name!r} is recorded data, but a study makes new runs and needs a "

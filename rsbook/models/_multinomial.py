@@ -13,6 +13,10 @@ from rsbook.sampling._sources import vectorized
 from rsbook.sampling._systems import name_index
 
 
+class _Contest(Model):
+    _means_are_win_chances = True
+
+
 def multinomial(p: Any) -> Model:
     """Return independent systems whose chances of the largest output, and means, are ``p``.
 
@@ -49,7 +53,7 @@ def multinomial(p: Any) -> Model:
         raise TypeError(f"p must be a sequence or mapping of chances, not {p!r:.60}")
     chances = win_chances_by_name("p", p, names)
     prizes = chances[::-1].cumsum()[::-1]
-    model = Model(
+    return _Contest(
         {
             name: vectorized(partial(_draw, chance, prize))
             for name, chance, prize in zip(names, chances, prizes, strict=True)
@@ -58,8 +62,6 @@ def multinomial(p: Any) -> Model:
         true_means=chances,
         true_stds=np.sqrt(chances * (prizes - chances)),
     )
-    model._means_are_win_chances = True
-    return model
 
 
 def _draw(chance: float, prize: float, rng: np.random.Generator, n: int) -> Floats:

@@ -14,6 +14,10 @@ from rsbook.sampling._sources import Recorded, vectorized
 from rsbook.sampling._systems import named_sources
 
 
+class _Resampled(Model):
+    _redrawn = True
+
+
 def resampled(
     data: Mapping[Any, Any] | pd.DataFrame, *, best: Best | None = None, measure: str = "output"
 ) -> Model:
@@ -47,15 +51,13 @@ def resampled(
         if not isinstance(source, Recorded) or len(source.values) < 2:
             raise ValueError(f"system {name!r} must have at least two recorded outputs")
         pools[name] = source.values
-    model = Model(
+    return _Resampled(
         {name: vectorized(partial(_redraw, pool)) for name, pool in pools.items()},
         best=best,
         true_means=[sample_mean(pool) for pool in pools.values()],
         true_stds=[sample_std(pool) * (1 - 1 / len(pool)) ** 0.5 for pool in pools.values()],
         measure=measure,
     )
-    model._redrawn = True
-    return model
 
 
 def _redraw(pool: Floats, rng: np.random.Generator, n: int) -> Floats:

@@ -16,7 +16,7 @@ from rsbook.cautions._series import constant_or_drifting
 from rsbook.cautions._uneven_times import checks_times
 from rsbook.output._series import as_series, variance_parameter
 from rsbook.output._variance import batch_deviations, norm
-from rsbook.output._von_neumann import Tally
+from rsbook.output._von_neumann import SeriesSums
 from rsbook.results._estimate import Estimate
 
 SHORTEST_RUN = 1280
@@ -155,7 +155,7 @@ def _find_spacing(x: Floats) -> _Spacing:
 
 def _look_independent(means: Floats) -> bool:
     """Make von Neumann's test, two-sided. Means that never vary fail it."""
-    tally = Tally()
+    tally = SeriesSums()
     tally.add(means)
     return _LEVEL / 2 < tally.test()[1] < 1 - _LEVEL / 2
 

@@ -18,7 +18,7 @@ from rsbook.cautions._replications import head
 from rsbook.output._replications import mean_interval
 from rsbook.results._estimate import Estimate
 from rsbook.sampling._errors import NeedMoreData, PlanTooLarge
-from rsbook.sampling._model import Model, as_model, require_recorded
+from rsbook.sampling._model import Model, as_model, parts_of, require_recorded
 from rsbook.sampling._reader import Reader
 from rsbook.sampling._streams import Seed
 from rsbook.sampling.checkpoints._format import FilePath
@@ -104,7 +104,7 @@ def sequential_mean(
     limit = _checks.whole("max_observations", max_observations, 1)
     reader = Reader(model, rng, False, progress, executor, checkpoint)
     try:
-        supply = _Supply(model, reader, limit)
+        supply = _Replications(model, reader, limit)
         pieces = [supply.first(n0)]
         # Sums are shifted and scaled, so that an offset costs no digits and no square vanishes.
         origin, scale = sample_mean(pieces[0][:n0]), sample_std(pieces[0][:n0]) or 1.0
@@ -158,7 +158,7 @@ def _single(system: Any) -> Model:
         system = Model(system if named else {"system": system})
     if len(system) != 1:
         raise ValueError(f"system must be a single system, but {len(system)} were given")
-    if system._sources[0].is_one_run:
+    if parts_of(system).sources[0].is_one_run:
         raise TypeError(
             "system must give independent replications, but the observations of a Process "
             "are correlated; use asap, or n_skart or batch_means on process.sample(n)"
@@ -166,12 +166,12 @@ def _single(system: Any) -> Model:
     return system
 
 
-class _Supply:
+class _Replications:
     """The replications of a single system, up to a limit or the end of its record."""
 
     def __init__(self, model: Model, reader: Reader, limit: int) -> None:
-        self.names, self.reader, self.limit = model._index, reader, limit
-        self._known = model._cautions
+        self.names, self.reader, self.limit = parts_of(model).names, reader, limit
+        self._known = parts_of(model).cautions
         self.source = reader.sources[0]
         self.most = limit if self.source.length is None else min(limit, self.source.length)
 
@@ -194,7 +194,7 @@ class _Supply:
             most = min(most, _MOST_AT_ONCE)
         return self.reader.draw(0, taken, most)
 
-    def cautions(self, x: Floats) -> Later:
+    def cautions(self, x: Floats) -> Later[tuple[str, ...]]:
         """Return the checks on the observations so far, after what is known of their source."""
         return Later(_cautions, (*self._known, *self.reader.cautions), head(x), len(x))
 
@@ -218,7 +218,7 @@ def _cautions(known: tuple[str, ...], x: Floats, n: int) -> tuple[str, ...]:
     return known + (estimate_cautions({None: x}, n, _ADVICE) if n else ())
 
 
-def _report(x: Floats, supply: _Supply, alpha: float, goal: str) -> Estimate:
+def _report(x: Floats, supply: _Replications, alpha: float, goal: str) -> Estimate:
     result, unused = mean_interval(x, alpha=alpha), supply.source.spare(len(x))
     notes = result.notes
     if unused:

@@ -17,7 +17,7 @@ from rsbook.cautions._series import batch_cautions, correlated
 from rsbook.cautions._uneven_times import checks_times
 from rsbook.output._blocks import doubling_blocks
 from rsbook.output._series import LONG_BATCHES, t_interval
-from rsbook.output._von_neumann import Tally, null_std
+from rsbook.output._von_neumann import SeriesSums, null_std
 from rsbook.results._batching import ReviewedEstimate
 from rsbook.sampling._model import MAX_OBSERVATIONS
 
@@ -148,7 +148,7 @@ class _Ladder:
     def __init__(self) -> None:
         self.n, self.rung = 0, 0
         self._origin, self._total = 0.0, 0.0
-        self._tallies: list[Tally] = []
+        self._tallies: list[SeriesSums] = []
         # For each size, the running total at the end of its last whole batch.
         self._edges: list[float] = []
         # The running total after every so many observations, for the cautions.
@@ -160,7 +160,7 @@ class _Ladder:
         block -= self._origin
         totals = np.cumsum(block, out=block)
         while _size(self.rung + len(self._tallies)) <= self.n + len(block):
-            self._tallies.append(Tally())
+            self._tallies.append(SeriesSums())
             self._edges.append(0.0)
         for i, tally in enumerate(self._tallies):
             m = _size(self.rung + i)
@@ -225,8 +225,8 @@ def _result(
         notes=tuple(notes),
         working={"reviews": reviews, "batches": b, "batch_size": m},
     )
-    cautions = Later(_cautions, outline, b, rows[-1]["pvalue"])
-    return ReviewedEstimate(**vars(estimate) | {"cautions": cautions})
+    fields = {**vars(estimate), "cautions": Later(_cautions, outline, b, rows[-1]["pvalue"])}
+    return ReviewedEstimate(**fields)
 
 
 def _cautions(outline: Floats, b: int, pvalue: float) -> tuple[str, ...]:

@@ -47,7 +47,7 @@ def run_lengths(runs: Floats | list[Floats]) -> Ints:
     return np.array([len(run) for run in runs])
 
 
-def layout_check(runs: Floats | list[Floats]) -> Later:
+def layout_check(runs: Floats | list[Floats]) -> Later[tuple[str, ...]]:
     """Return the check that a table of runs is the right way round; uneven runs must be."""
     if isinstance(runs, np.ndarray):
         return Later(transposed, corner(runs), runs.shape)

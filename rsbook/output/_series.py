@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from rsbook._later import Later
 from rsbook._numeric import Floats
 from rsbook._text import percent
 from rsbook.results._estimate import Estimate
@@ -60,7 +61,7 @@ def t_interval(
     dropped: int = 0,
     exact: bool = False,
     target: str = "mean",
-    cautions: tuple[str, ...] = (),
+    cautions: tuple[str, ...] | Later[tuple[str, ...]] = (),
 ) -> Estimate:
     """Return centre ± t × standard error; for a ``series``, with its variance parameter."""
     half_width = -float(special.stdtrit(df, alpha / 2)) * standard_error

@@ -36,13 +36,13 @@ def von_neumann(x: ArrayLike) -> CorrelationTest:
     >>> round(test.statistic, 3), round(test.pvalue, 3)
     (0.8, 0.012)
     """
-    series, tally = as_series(x, 3), Tally()
+    series, sums = as_series(x, 3), SeriesSums()
     for first in range(0, len(series), PIECE):
-        tally.add(series[first : first + PIECE] - series[0])
-    if not tally.spread:
+        sums.add(series[first : first + PIECE] - series[0])
+    if not sums.spread:
         raise ValueError("x is constant, so it has no correlation to test")
-    statistic, pvalue = tally.test()
-    return CorrelationTest(statistic=statistic, pvalue=pvalue, n=tally.count)
+    statistic, pvalue = sums.test()
+    return CorrelationTest(statistic=statistic, pvalue=pvalue, n=sums.count)
 
 
 def null_std(count: int) -> float:
@@ -50,7 +50,7 @@ def null_std(count: int) -> float:
     return math.sqrt((count - 2) / (count**2 - 1))
 
 
-class Tally:
+class SeriesSums:
     """Five numbers that give a growing series' mean, variance and von Neumann statistic."""
 
     def __init__(self) -> None:

@@ -12,7 +12,7 @@ from rsbook._numeric import Floats, sample_mean
 from rsbook.output._runs import as_runs, layout_check
 from rsbook.output._series import as_series
 from rsbook.output._variance import batch_deviations
-from rsbook.results._warm_up import WarmUp
+from rsbook.results._warm_up import WarmUp, warm_up_verdict
 
 
 def welch(runs: Any, *, window: int | None = None) -> WarmUp:
@@ -181,5 +181,5 @@ def _marginal_errors(x: Floats, m: int) -> Floats:
 
 def _with_warning(result: WarmUp) -> WarmUp:
     if result.too_short:
-        warnings.warn(result._verdict(), UserWarning, stacklevel=3)
+        warnings.warn(warm_up_verdict(result), UserWarning, stacklevel=3)
     return result

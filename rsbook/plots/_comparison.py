@@ -9,20 +9,22 @@ from rsbook._text import percent
 from rsbook.plots._canvas import MOST_ROWS, PALE, draw, interval_rows, shown_of
 from rsbook.plots._style import BLUE, GREY, PALETTE, literal
 from rsbook.results._assumptions import AssumptionCheck
-from rsbook.results._comparison import Comparison
+from rsbook.results._base import leading_rows
+from rsbook.results._comparison import Comparison, marked_rows
 
 
 @draw.register
 def _comparison(result: Comparison, ax: Axes) -> None:
     table = result.intervals
-    if result._pairwise or result.control is not None:
-        marked, colour, key = result._resolved(), "black", "black: excludes zero"
+    pairwise = table.index.nlevels > 1
+    if pairwise or result.control is not None:
+        colour, key = "black", "black: excludes zero"
     else:
-        marked, colour, key = result._standing()[0], BLUE, "blue: may be the best"
-    table = table.assign(colour=np.where(marked, colour, PALE))
+        colour, key = BLUE, "blue: may be the best"
+    table = table.assign(colour=np.where(marked_rows(result), colour, PALE))
     if len(table) > MOST_ROWS:
-        table = result._leading_rows(table, MOST_ROWS)
-    if result._pairwise:
+        table = leading_rows(result, table, MOST_ROWS)
+    if pairwise:
         labels = [f"{literal(a, 14)} − {literal(b, 14)}" for a, b in table.index]
         quantity = "difference in means"
     else:

@@ -5,6 +5,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rsbook.plots._canvas import MOST_ROWS, draw, row_labels, shown_of
 from rsbook.plots._style import BLUE, GREY, literal
+from rsbook.results._base import leading_rows
 from rsbook.results._multinomial import MultinomialSelection
 
 
@@ -13,7 +14,7 @@ def _multinomial(result: MultinomialSelection, ax: Axes) -> None:
     table = result.table()
     total = len(table)
     if total > MOST_ROWS:
-        table = result._leading_rows(table, MOST_ROWS)
+        table = leading_rows(result, table, MOST_ROWS)
     wins = table["wins"]
     colours = [BLUE if name == result.selected else GREY for name in table.index]
     bars = ax.barh(range(len(table)), wins, color=colours, height=0.65)

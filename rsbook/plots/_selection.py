@@ -13,6 +13,7 @@ from rsbook.plots._canvas import (
     shown_of,
 )
 from rsbook.plots._style import BLUE, GREEN, GREY, literal
+from rsbook.results._base import leading_rows
 from rsbook.results._selection import Selection
 
 
@@ -23,7 +24,7 @@ def _selection(result: Selection, ax: Axes) -> None:
         table = table.dropna(subset="estimate")
     total = len(table)
     if total > MOST_ROWS:
-        table = result._leading_rows(table, MOST_ROWS)
+        table = leading_rows(result, table, MOST_ROWS)
     chosen = np.array([name == result.selected for name in table.index])
     joint = "\n" if len(table) <= 6 else ", "
     labels = [f"{literal(name, 22)}{joint}n = {n:,}" for name, n in table["n"].items()]

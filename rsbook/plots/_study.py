@@ -6,10 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cbook import boxplot_stats
 
-from rsbook.interactive._report import StudyReport
+from rsbook.interactive._report import StudyReport, runs_of
 from rsbook.interactive._study import Study
 from rsbook.plots._canvas import MOST_ROWS, draw, few_ticks, row_labels, shown_of
 from rsbook.plots._style import BLUE, GREY, literal
+from rsbook.results._base import leading_rows
 
 
 @draw.register
@@ -19,15 +20,15 @@ def _study(study: Study, ax: Axes) -> None:
 
 @draw.register
 def _report(report: StudyReport, ax: Axes) -> None:
-    if not report._runs:
+    if not runs_of(report):
         raise ValueError("the study has no runs to draw; make one first")
     table = report.table()
     if len(table) > MOST_ROWS:
-        table = report._leading_rows(table, MOST_ROWS)
+        table = leading_rows(report, table, MOST_ROWS)
     # Larger batches vary less, so only batches of one size share a box.
     boxes: dict[tuple[Hashable, int], list[float]] = {}
     for name in table.index:
-        for run in sorted((r for r in report._runs if r.system == name), key=lambda r: r.m):
+        for run in sorted((r for r in runs_of(report) if r.system == name), key=lambda r: r.m):
             boxes.setdefault((name, run.m), []).extend(run.means.tolist())
     shown, leader = list(boxes)[:MOST_ROWS], report.leader
     for row, (name, m) in enumerate(shown):
@@ -36,7 +37,7 @@ def _report(report: StudyReport, ax: Axes) -> None:
     row_labels(ax, [f"{literal(name, 16)}, m = {m:,}" for name, m in shown])
     few_ticks(ax)
     ax.set_xlabel(literal(report.measure), loc="right")
-    total = len({(run.system, run.m) for run in report._runs})
+    total = len({(run.system, run.m) for run in runs_of(report)})
     ax.set_title(f"Batch means{shown_of(len(shown), total)}")
 
 

@@ -5,13 +5,14 @@ from matplotlib.axes import Axes
 
 from rsbook.plots._canvas import MOST_ROWS, draw, few_ticks, row_labels, shown_of
 from rsbook.plots._style import BLUE, GREY, literal
+from rsbook.results._base import leading_rows
 from rsbook.results._subset import Subset
 
 
 @draw.register
 def _subset(result: Subset, ax: Axes) -> None:
     total = len(result.means)
-    table = result._leading_rows(result.table(), MOST_ROWS)
+    table = leading_rows(result, result.table(), MOST_ROWS)
     table = table.sort_values("mean", ascending=result.best == "min", kind="stable")
     kept, means, rows = table["kept"].to_numpy(), table["mean"].to_numpy(), np.arange(len(table))
     ax.scatter(means[kept], rows[kept], color=BLUE, s=28, label="kept")

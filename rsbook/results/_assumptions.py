@@ -1,13 +1,13 @@
 """What the checks on normality and equal variances found."""
 
-from dataclasses import dataclass
-
 import pandas as pd
 
+from rsbook._later import LazyField
+from rsbook.results._base import result_class
 from rsbook.results._selection import Sampled
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result_class
 class AssumptionCheck(Sampled):
     """Evidence against normality and equal variances.
 
@@ -33,9 +33,9 @@ class AssumptionCheck(Sampled):
     """
 
     warnings: tuple[str, ...]
-    stds: pd.Series
-    skewness: pd.Series
-    shapiro_pvalue: pd.Series
+    stds: LazyField[pd.Series] = LazyField()
+    skewness: LazyField[pd.Series] = LazyField()
+    shapiro_pvalue: LazyField[pd.Series] = LazyField()
     bartlett: float | None
     bartlett_pvalue: float | None
 

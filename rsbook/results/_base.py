@@ -6,19 +6,27 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, TypeVar, dataclass_transform
 
 import pandas as pd
 
 from rsbook import _text
-from rsbook._later import Later
+from rsbook._later import HasLazyFields, Later, LazyField, stored
 from rsbook._numeric import Floats
 from rsbook.cautions._caution import with_alpha_queried
 from rsbook.results._intervals import versus_best
 
 _MOST_ROWS = 30
 _CAUTION_STYLE = "border-left:3px solid #e69f00;padding-left:0.6em"
-_stored = object.__getattribute__
+
+Class = TypeVar("Class", bound=type)
+
+
+# mypy is not told that these are frozen, since it then misreads an inherited `LazyField`.
+@dataclass_transform(eq_default=False, kw_only_default=True)
+def result_class(cls: Class) -> Class:
+    """Make a kind of result a frozen dataclass that takes its fields by keyword."""
+    return dataclass(frozen=True, eq=False, repr=False, kw_only=True)(cls)  # type: ignore[return-value]
 
 
 @dataclass
@@ -60,50 +68,34 @@ class Verdict(NamedTuple):
     size: int | None = None
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result(ABC):
+@result_class
+class Result(HasLazyFields, ABC):
     """A title, a short table, a sentence or two and any cautions, as text or as HTML.
 
-    Any field, or any entry of a dictionary in a field, may be given as a `Later`.
+    Its methods begin with an underscore to keep them from users. The rest of the package reaches
+    them through the functions below the class.
     """
 
-    cautions: tuple[str, ...] = ()
+    cautions: LazyField[tuple[str, ...]] = LazyField(default=())
     """Evidence in the data against the method's assumptions, and what to do about it."""
 
     # Whether the result is judged by the chances of winning, and not by the means.
     _by_wins: ClassVar[bool] = False
 
-    if not TYPE_CHECKING:  # or a misspelt attribute would pass for a real one
-
-        def __getattribute__(self, name: str) -> Any:
-            value = _stored(self, name)
-            if type(value) is Later:
-                value = _stored(self, "__dict__")[name] = value()
-            elif name == "__dict__":
-                for field in list(value):
-                    getattr(self, field)
-            elif type(value) is dict:
-                value.update({key: item() for key, item in value.items() if type(item) is Later})
-            return value
-
     def __post_init__(self) -> None:
-        fields = _stored(self, "__dict__")
+        fields = stored(self)
         alpha = fields.get("alpha") or fields.get("working", {}).get("alpha")
         if isinstance(alpha, float) and alpha > 0.5:
             fields["cautions"] = Later(with_alpha_queried, alpha, fields["cautions"])
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self)
+    def _values(self, name: str) -> Any:
+        """Return the values of a field's Series or DataFrame, without building it."""
+        table = stored(self)[name]
+        return None if table is None else table.values
 
-    def _raw(self, name: str, part: int = 0) -> Any:
-        """Return a Series' or a DataFrame's values, or with ``part=1`` its index.
-
-        One that is still put off is not built; those are its first two arguments.
-        """
-        value = _stored(self, name)
-        if type(value) is Later:
-            return value.args[part]
-        return None if value is None else value.index if part else value.to_numpy()
+    def _labels(self, name: str) -> pd.Index:
+        """Return its index, likewise."""
+        return stored(self)[name].index
 
     @abstractmethod
     def _title(self) -> str: ...
@@ -159,6 +151,25 @@ class Result(ABC):
             f'<div style="overflow-x:auto">{body}</div><p>{html.escape(sentence)}</p>'
             f"{cautions}</div>"
         )
+
+
+def judge(result: Result, truth: Truth) -> Verdict:
+    """Say how a trial went."""
+    if truth.win_chances is not None and not result._by_wins:
+        raise ValueError(
+            "win_chances is for bem, bg and avc; this procedure is judged by the means"
+        )
+    return result._judge(truth)
+
+
+def printed_parts(result: Result) -> tuple[str, pd.DataFrame, str]:
+    """Return a result's title, its table as text cells, and the words that go under it."""
+    return result._title(), *result._printed()
+
+
+def leading_rows(result: Result, table: pd.DataFrame, count: int) -> pd.DataFrame:
+    """Choose the rows of a result's table that are most worth showing, in order."""
+    return result._leading_rows(table, count)
 
 
 def _spelled(label: object) -> str:

@@ -1,16 +1,15 @@
 """What the batching rules and their test for correlation found."""
 
 import math
-from dataclasses import dataclass
 
 import pandas as pd
 
 from rsbook.results._assumptions import p_value_text
-from rsbook.results._base import Result
+from rsbook.results._base import Result, result_class
 from rsbook.results._estimate import Estimate
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result_class
 class CorrelationTest(Result):
     """Evidence that neighbouring values in a series are positively correlated.
 
@@ -47,7 +46,7 @@ class CorrelationTest(Result):
         )
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result_class
 class ReviewedEstimate(Estimate):
     """An :class:`Estimate` with the interim reviews that led to it.
 

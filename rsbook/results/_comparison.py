@@ -2,22 +2,22 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from rsbook._checks import Best
+from rsbook._later import LazyField
 from rsbook._numeric import Floats
 from rsbook._text import column
-from rsbook.results._base import Truth, Verdict
+from rsbook.results._base import Truth, Verdict, result_class
 from rsbook.results._intervals import covers, versus_best
 from rsbook.results._selection import Sampled
 
 _NAMED = 6
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result_class
 class Comparison(Sampled):
     """Simultaneous confidence intervals for differences between means.
 
@@ -57,10 +57,10 @@ class Comparison(Sampled):
         Pass it as ``rng`` to repeat the run.
     """
 
-    intervals: pd.DataFrame
+    intervals: LazyField[pd.DataFrame] = LazyField()
     best: Best | None
     control: Hashable = None
-    p_values: pd.Series | None = None
+    p_values: LazyField[pd.Series | None] = LazyField(default=None)
 
     @property
     def contenders(self) -> tuple[Hashable, ...] | None:
@@ -73,14 +73,14 @@ class Comparison(Sampled):
 
     @property
     def _pairwise(self) -> bool:
-        return isinstance(self._raw("intervals", 1), pd.MultiIndex)
+        return isinstance(self._labels("intervals"), pd.MultiIndex)
 
     @property
     def _sign(self) -> float:
         return -1.0 if self.best == "min" else 1.0
 
     def _control_position(self) -> int:
-        return int(self._raw("means", 1).get_loc(self.control))
+        return int(self._labels("means").get_loc(self.control))
 
     def _standing(self) -> tuple[np.ndarray, Floats, Floats]:
         """By system: whether it may be best, and the least and most that it trails the best."""
@@ -158,17 +158,23 @@ class Comparison(Sampled):
 
     def _judge(self, truth: Truth) -> Verdict:
         means = truth.means
-        if not (names := self._raw("means", 1)).equals(truth.names):
+        if not (names := self._labels("means")).equals(truth.names):
             means = means[[truth.names.get_loc(name) for name in names]]
         if self._pairwise:
-            a, b = self._raw("intervals", 1).codes
+            a, b = self._labels("intervals").codes
             targets = means[a] - means[b]
         elif self.control is not None:
             control = self._control_position()
             targets = np.delete(means - means[control], control)
         else:
             targets = versus_best(means, self._sign)
-        return Verdict(n=self._total(), covered=covers(self._raw("intervals"), targets))
+        return Verdict(n=self._total(), covered=covers(self._values("intervals"), targets))
+
+
+def marked_rows(result: Comparison) -> np.ndarray:
+    """Mark the intervals that exclude zero or, for MCB, the systems that may be the best."""
+    differences = result._pairwise or result.control is not None
+    return result._resolved() if differences else result._standing()[0]
 
 
 def _spans(least: Floats, most: Floats) -> list[str]:

@@ -1,15 +1,12 @@
 """An estimate of one system's performance, with its confidence interval."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
-
 import pandas as pd
 
-from rsbook.results._base import Result
+from rsbook._later import Later, LazyEntries
+from rsbook.results._base import Result, result_class
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result_class
 class Estimate(Result):
     """A point estimate and a confidence interval for one system.
 
@@ -55,7 +52,7 @@ class Estimate(Result):
     dropped: int = 0
     variance_parameter: float | None = None
     notes: tuple[str, ...] = ()
-    working: Mapping[str, Any] = field(default_factory=dict)
+    working: LazyEntries = LazyEntries(default=Later(dict))
 
     @property
     def half_width(self) -> float:

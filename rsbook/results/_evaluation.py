@@ -1,11 +1,9 @@
 """A procedure's measured long-run behaviour."""
 
-from dataclasses import dataclass
-
 import pandas as pd
 
 from rsbook._text import amount
-from rsbook.results._base import Result
+from rsbook.results._base import Result, result_class
 
 MEASURES = {
     "pcs": "correct selection",
@@ -17,7 +15,7 @@ MEASURES = {
 }
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result_class
 class Evaluation(Result):
     """How a procedure fared over many independent trials.
 

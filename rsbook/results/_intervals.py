@@ -3,15 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from rsbook._later import Later
+from rsbook._later import LaterTable
 from rsbook._numeric import Floats, lead_over_rest
 
 _COLUMNS = pd.Index(["lower", "estimate", "upper"])
 
 
-def interval_table(index: pd.Index, lower: Floats, estimate: Floats, upper: Floats) -> pd.DataFrame:
+def interval_table(
+    index: pd.Index, lower: Floats, estimate: Floats, upper: Floats
+) -> LaterTable[pd.DataFrame]:
     """Return the table that every result's ``intervals`` is, to be built when it is read."""
-    return Later(_table, np.array([lower, estimate, upper]).T, index)
+    return LaterTable(_table, np.array([lower, estimate, upper]).T, index)
 
 
 def _table(values: Floats, index: pd.Index) -> pd.DataFrame:
@@ -24,7 +26,9 @@ def versus_best(means: Floats, sign: float) -> Floats:
     return sign * lead_over_rest(sign * means)
 
 
-def mcb_intervals(names: pd.Index, means: Floats, sign: float, half_width: float) -> pd.DataFrame:
+def mcb_intervals(
+    names: pd.Index, means: Floats, sign: float, half_width: float
+) -> LaterTable[pd.DataFrame]:
     """Intervals for each mean minus the best of the others, stretched to reach zero."""
     gaps = versus_best(means, sign)
     lower, upper = np.minimum(gaps - half_width, 0.0), np.maximum(gaps + half_width, 0.0)

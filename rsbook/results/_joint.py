@@ -1,16 +1,15 @@
 """Intervals for several measures of one system that hold together."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from rsbook import _text
-from rsbook.results._base import Result
+from rsbook.results._base import Result, result_class
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result_class
 class JointEstimate(Result):
     """Simultaneous confidence intervals for the means of several measures.
 

@@ -1,16 +1,16 @@
 """The result of a procedure that picks the most likely winner."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
-from rsbook.results._base import Truth, Verdict
+from rsbook._later import LazyField
+from rsbook.results._base import Truth, Verdict, result_class
 from rsbook.results._selection import Selection
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result_class
 class MultinomialSelection(Selection):
     """A :class:`Selection` of the system most likely to win, or the most popular answer.
 
@@ -26,7 +26,7 @@ class MultinomialSelection(Selection):
         Whether the data were a list of answers.
     """
 
-    wins: pd.Series
+    wins: LazyField[pd.Series] = LazyField()
     categorical: bool
 
     _by_wins: ClassVar[bool] = True
@@ -42,7 +42,7 @@ class MultinomialSelection(Selection):
         return table if self.categorical else table.assign(mean=self.means)
 
     def _total(self) -> int:
-        return int(self._raw("n")[0]) if self.categorical else super()._total()
+        return int(self._values("n")[0]) if self.categorical else super()._total()
 
     def _effort(self) -> str:
         if not self.categorical:

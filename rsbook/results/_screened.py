@@ -1,17 +1,16 @@
 """The result of a procedure that screens and then selects."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from rsbook.results._base import Truth, Verdict
+from rsbook.results._base import Truth, Verdict, result_class
 from rsbook.results._intervals import covers, versus_best
 from rsbook.results._selection import Selection
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result_class
 class ScreenedSelection(Selection):
     """A :class:`Selection` made among the survivors of a screen.
 
@@ -45,7 +44,7 @@ class ScreenedSelection(Selection):
         return super()._judge(truth)._replace(size=len(self.subset))
 
     def _covered(self, truth: Truth) -> bool:
-        if (limits := self._raw("intervals")) is None:
+        if (limits := self._values("intervals")) is None:
             return True
         means = truth.means[[truth.names.get_loc(name) for name in self.subset]]
         return covers(limits, versus_best(means, self._sign))

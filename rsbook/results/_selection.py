@@ -1,29 +1,28 @@
 """The result of a procedure that picks one system."""
 
 import math
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
 
 from rsbook._checks import Best
+from rsbook._later import LazyEntries, LazyField
 from rsbook._numeric import largest, sign_of
-from rsbook.results._base import Result, Truth, Verdict
+from rsbook.results._base import Result, Truth, Verdict, result_class
 from rsbook.results._intervals import covers
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result_class
 class Sampled(Result):
     """What every result about several systems records."""
 
     procedure: str
     guarantee: str
-    n: pd.Series
-    means: pd.Series
-    working: Mapping[str, Any]
-    unused: pd.Series | None
+    n: LazyField[pd.Series] = LazyField()
+    means: LazyField[pd.Series] = LazyField()
+    working: LazyEntries = LazyEntries()
+    unused: LazyField[pd.Series | None] = LazyField()
     measure: str
     seed: int
 
@@ -35,7 +34,7 @@ class Sampled(Result):
         return table
 
     def _total(self) -> int:
-        return int(sum(self._raw("n").tolist()))
+        return int(sum(self._values("n").tolist()))
 
     def _effort(self) -> str:
         words = f"It used {self._total():,} observations"
@@ -44,7 +43,7 @@ class Sampled(Result):
         return words + "."
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result_class
 class Selection(Sampled):
     """The system that a procedure selected, with the evidence and the promise.
 
@@ -77,7 +76,7 @@ class Selection(Sampled):
 
     selected: Hashable
     best: Best
-    intervals: pd.DataFrame | None = None
+    intervals: LazyField[pd.DataFrame | None] = LazyField(default=None)
 
     def table(self) -> pd.DataFrame:
         """Return the printed table, whole and unrounded."""
@@ -116,7 +115,7 @@ class Selection(Sampled):
         )
 
     def _covered(self, truth: Truth) -> bool | None:
-        if (limits := self._raw("intervals")) is None:
+        if (limits := self._values("intervals")) is None:
             return None
         return covers(limits, truth.versus_best[self._sign])
 

@@ -1,19 +1,19 @@
 """The result of a comparison with a standard."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from rsbook._later import LaterTable, LazyField
 from rsbook._numeric import Floats
 from rsbook._text import amount
-from rsbook.results._base import Truth, Verdict
+from rsbook.results._base import Truth, Verdict, result_class
 from rsbook.results._intervals import covers, interval_table
 from rsbook.results._selection import Selection
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result_class
 class StandardSelection(Selection):
     """A :class:`Selection` in which one system, the standard, stays unless clearly beaten.
 
@@ -36,7 +36,7 @@ class StandardSelection(Selection):
     standard: Hashable
     known_mean: float | None
     kept: bool
-    intervals: pd.DataFrame
+    intervals: LazyField[pd.DataFrame] = LazyField()
 
     def _title(self) -> str:
         if not self.kept:
@@ -60,7 +60,7 @@ class StandardSelection(Selection):
     def _judge(self, truth: Truth) -> Verdict:
         if self.known_mean is not None:
             means = np.append(self.known_mean, truth.means)
-            truth = Truth(self._raw("means", 1), means, truth.delta)
+            truth = Truth(self._labels("means"), means, truth.delta)
         verdict = super()._judge(truth)
         scores = self._sign * truth.means
         if scores[truth.names.get_loc(self.standard)] == scores.max():
@@ -71,12 +71,12 @@ class StandardSelection(Selection):
         if not self.kept:
             return super()._covered(truth)
         position = truth.names.tolist().index(self.standard)
-        return covers(self._raw("intervals"), _versus(truth.means, position))
+        return covers(self._values("intervals"), _versus(truth.means, position))
 
 
 def one_sided_intervals(
     names: pd.Index, means: Floats, position: int, sign: float, c: float
-) -> pd.DataFrame:
+) -> LaterTable[pd.DataFrame]:
     """Limit how much worse than the standard, at ``position``, each other system can be."""
     gaps = _versus(means, position)
     limit, open_end = gaps - sign * c, np.full(len(gaps), sign * np.inf)

@@ -1,20 +1,19 @@
 """The result of a procedure that keeps several systems."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from rsbook._checks import Best
 from rsbook._numeric import sign_of
-from rsbook.results._base import Truth, Verdict
+from rsbook.results._base import Truth, Verdict, result_class
 from rsbook.results._selection import Sampled, within_delta
 
 _NAMED = 6
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result_class
 class Subset(Sampled):
     """The systems that a procedure kept, with the evidence and the promise.
 

@@ -1,15 +1,15 @@
 """How much of a run to discard, and the curve that says so."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 import pandas as pd
 
-from rsbook.results._base import Result
+from rsbook.results._base import Result, result_class
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result_class
 class WarmUp(Result):
     """A suggested length for the warm-up. It is a heuristic, and carries no guarantee.
 
@@ -54,16 +54,18 @@ class WarmUp(Result):
     def _title(self) -> str:
         return self.procedure
 
-    def _verdict(self) -> str:
-        if self.too_short:
-            return (
-                f"The run is too short: the output does not seem to settle in the first half of "
-                f"its {self.n:,} observations. Simulate for longer before relying on a cutoff."
-            )
-        if self.cutoff == 0:
-            return "No warm-up shows above the noise."
-        what = "observation" if self.cutoff == 1 else f"{self.cutoff:,} observations"
-        return f"Discard the first {what}; some bias may remain."
-
     def _sentence(self) -> str:
-        return " ".join([self._verdict(), *self.notes])
+        return " ".join([warm_up_verdict(self), *self.notes])
+
+
+def warm_up_verdict(result: WarmUp) -> str:
+    """Say what to discard, or that the run is too short to tell."""
+    if result.too_short:
+        return (
+            f"The run is too short: the output does not seem to settle in the first half of "
+            f"its {result.n:,} observations. Simulate for longer before relying on a cutoff."
+        )
+    if result.cutoff == 0:
+        return "No warm-up shows above the noise."
+    what = "observation" if result.cutoff == 1 else f"{result.cutoff:,} observations"
+    return f"Discard the first {what}; some bias may remain."

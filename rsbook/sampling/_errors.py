@@ -48,7 +48,7 @@ class NeedMoreData(ValueError):
         likely: pd.Series | None = None,
         most: pd.Series | None = None,
         *,
-        cautions: tuple[str, ...] | Later = (),
+        cautions: tuple[str, ...] | Later[tuple[str, ...]] = (),
         words: str = "",
     ) -> None:
         super().__init__(needed)

@@ -4,7 +4,7 @@ import copy
 import math
 import operator
 from collections.abc import Hashable, Mapping
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -51,6 +51,9 @@ class Model:
     """
 
     _chosen: tuple[str, ...] = ()  # the outputs that a call has named
+    # A kind of model may declare these.
+    _redrawn = False  # values repeat by design, being drawn from a record
+    _means_are_win_chances = False
 
     def __init__(
         self,
@@ -67,8 +70,6 @@ class Model:
             None if values is None else by_name(argument, values, self._index)
             for argument, values in (("true_means", true_means), ("true_stds", true_stds))
         )
-        self._means_are_win_chances = False
-        self._redrawn = False
         self._summarized = any(source.summarized for source in self._sources)
         self._unpaired = pairing_fault(self._sources)
         simulators = [getattr(source, "simulate", None) for source in self._sources]
@@ -181,6 +182,23 @@ class Model:
         shown = ", ".join(map(repr, self._index[:6])) + (", ..." if len(self) > 6 else "")
         batches = f", in batches of {self._batch_size}" if self._batch_size > 1 else ""
         return f"<Model of {self.measure}{batches}, best={self._best!r}: {shown}>"
+
+
+class ModelParts(NamedTuple):
+    """What the package may know of a model, beyond what its users see."""
+
+    names: pd.Index
+    sources: tuple[Source, ...]
+    unpaired: str | None  # why replication j of one system is not replication j of another
+    redrawn: bool
+    means_are_win_chances: bool
+    cautions: tuple[str, ...]
+
+
+def parts_of(model: Model) -> ModelParts:
+    """Open a model to another part of the package."""
+    flags = model._redrawn, model._means_are_win_chances
+    return ModelParts(model._index, model._sources, model._unpaired, *flags, model._cautions)
 
 
 def by_name(argument: str, values: Any, names: pd.Index) -> pd.Series:

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from rsbook import _checks
-from rsbook._later import Later
+from rsbook._later import Later, LaterTable
 from rsbook._numeric import Floats, Ints, sample_std, sample_stds, sign_of
 from rsbook.cautions._assumed import Assumed
 from rsbook.sampling._errors import NeedMoreData, PlanTooLarge, needs_observations
@@ -70,8 +70,8 @@ class Sampler:
         self._reader = Reader(self.model, rng, self.crn, progress, executor, checkpoint)
         self.seed = self._reader.seed
         self.n: Ints = np.zeros(self.k, np.int64)
-        self._sources = self._reader.sources
-        self._recorded = {source.length for source in self._sources} != {None}
+        self.sources = self._reader.sources
+        self._recorded = {source.length for source in self.sources} != {None}
         # Only records, workers and checkpoints need to know of each system's share in advance.
         self._ordered = self._recorded or executor is not None or checkpoint is not None
         self._taken = self._allowed = 0
@@ -140,11 +140,11 @@ class Sampler:
         """Say how the procedure departs from normal replications of unknown variances."""
         self._evidence.assumed.update(assumed)
 
-    def caution(self, words: str | Later) -> None:
+    def caution(self, words: str | Later[tuple[str, ...]]) -> None:
         """Add a caution to the result, or a check that will return a tuple of them."""
         self._evidence.added.append(words)
 
-    def cautions(self) -> Later:
+    def cautions(self) -> Later[tuple[str, ...]]:
         """Return the checks on what has been observed, to be made when they are read."""
         return self._evidence.cautions(self.n, self._reader.cautions)
 
@@ -165,7 +165,7 @@ class Sampler:
         self.allow(float(_sum(sizes)))
         counts = sizes.astype(np.int64)
         if self._recorded:
-            require_recorded(self.names, self._sources, counts.tolist())
+            require_recorded(self.names, self.sources, counts.tolist())
         return counts
 
     def take(self, count: int, among: Ints | None = None) -> Floats:
@@ -201,7 +201,7 @@ class Sampler:
         if n0 is not None or not self._recorded:
             samples = list(self.take(_checks.whole("n0", 20 if n0 is None else n0, least)))
         else:
-            sizes = [20 if s.length is None else s.length for s in self._sources]
+            sizes = [20 if s.length is None else s.length for s in self.sources]
             least = 1 if pooled and max(sizes) > 1 else least
             sizes = [max(size, least) for size in sizes]
             samples = list(self.take_each(np.array(sizes)).values())
@@ -225,7 +225,7 @@ class Sampler:
         return checked[0] if len(set(checked)) == 1 else self.plan(checked)
 
     def _sizes_on_record(self) -> list[int]:
-        sizes = [max(20 if s.length is None else s.length, 2) for s in self._sources]
+        sizes = [max(20 if s.length is None else s.length, 2) for s in self.sources]
         if self._recorded:
             # After more data are appended, all that is on record is no longer the first stage.
             named = dict(zip(self.names, sizes, strict=True))
@@ -324,20 +324,20 @@ class Sampler:
             means[i] = origin + total / count
         return np.array(means)
 
-    def series(self, values: Any, name: str | None = None) -> pd.Series:
+    def series(self, values: Any, name: str | None = None) -> LaterTable[pd.Series]:
         """Label one value per system, for a result to build when it is read."""
-        return Later(_series, np.array(values), self.names, name)
+        return LaterTable(_series, np.array(values), self.names, name)
 
-    def unused(self) -> pd.Series | None:
+    def unused(self) -> LaterTable[pd.Series] | None:
         """Return the recorded replications left over, or None if all systems are simulators."""
         if not self._recorded:
             return None
-        used = zip(self._sources, self.n.tolist(), strict=True)
+        used = zip(self.sources, self.n.tolist(), strict=True)
         return self.series([source.spare(n) or 0 for source, n in used], "unused")
 
     def _shortfall(self, totals: ArrayLike) -> Ints:
         """Return the replications that each record lacks for these sample sizes."""
-        sizes = zip(self._sources, np.broadcast_to(np.ceil(totals), self.k).tolist(), strict=True)
+        sizes = zip(self.sources, np.broadcast_to(np.ceil(totals), self.k).tolist(), strict=True)
         return np.array([max(-(source.spare(int(n)) or 0), 0) for source, n in sizes])
 
     def _order_more(self, among: Ints | slice, counts: Ints | int, in_all: int) -> None:

@@ -47,7 +47,7 @@ class _SummarySampler(Sampler):
         later_share = np.maximum(self.n - self._first_n, 0) / np.maximum(self.n, 1)
         return np.asarray(self._origins + later_share * (self._later_means - self._origins))
 
-    def cautions(self) -> Later:
+    def cautions(self) -> Later[tuple[str, ...]]:
         return Later(
             check_statistics, self.names, self._stds, self._first_n, self._evidence.assumed
         )
@@ -84,7 +84,7 @@ class _SummarySampler(Sampler):
         least = 1 if known or (pooled and self._first_n.max() > 1) else 2
         if n0 is not None:
             return self.take_stds(_checks.whole("n0", n0, least if known else 2))
-        require_recorded(self.names, self._sources, [least] * self.k)
+        require_recorded(self.names, self.sources, [least] * self.k)
         self.n[:] = self._first_n
         return np.asarray(self._stds)
 

@@ -239,7 +239,7 @@ def allocate(
         raise ValueError(f"extra must be at most {_MOST_EXTRA:,}, not {extra:.3g}")
     with open_sampler(systems, best=best, measure=measure, progress=False) as sampler:
         sampler.require()
-        if any(source.length is None for source in sampler.model._sources):
+        if any(source.length is None for source in sampler.sources):
             raise TypeError(
                 "allocate takes recorded outputs or a summary; to spend a budget on simulators, "
                 "use ocba"
@@ -271,7 +271,7 @@ def spend(
     step = None if step is None else _checks.whole("step", step, 1)
     with Sampler(systems, **options) as sampler:
         _check(sampler, budget, n0)
-        tally = _Tally(sampler, sampler.take(n0))
+        tally = _RunningMoments(sampler, sampler.take(n0))
         now, spent = tally.standing(), sampler.k * n0
         first_stage = first_stage_working(sampler, sampler.means, now.stds)
         leaders = {spent: now.leader}
@@ -324,7 +324,7 @@ def _history(names: pd.Index, leaders: dict[int, int]) -> pd.Series:
     return pd.Series(names[list(leaders.values())], np.array(list(leaders)))
 
 
-class _Tally:
+class _RunningMoments:
     """Running means and standard deviations that survive large offsets and extreme scales."""
 
     def __init__(self, sampler: Sampler, first: Floats) -> None:

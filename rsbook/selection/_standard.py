@@ -12,7 +12,7 @@ from rsbook.constants._standard import standard as standard_constants
 from rsbook.results._intervals import mcb_intervals
 from rsbook.results._standard import StandardSelection, one_sided_intervals
 from rsbook.sampling._measures import Choice
-from rsbook.sampling._model import Model, Systems, as_model
+from rsbook.sampling._model import Model, Systems, as_model, parts_of
 from rsbook.sampling._options import Options, procedure
 from rsbook.sampling._result_fields import result_fields
 from rsbook.sampling._sampler import Sampler
@@ -137,7 +137,10 @@ def _locate_standard(model: Model, name: Hashable, mean: float | None) -> tuple[
             f"rename it, or pass standard={_KNOWN!r} to use it as the standard"
         )
     # The known mean takes the first row of every table, but is never sampled.
-    systems = {_KNOWN: _Known(lambda _: mean), **dict(zip(names, model._sources, strict=True))}
+    systems = {
+        _KNOWN: _Known(lambda _: mean),
+        **dict(zip(names, parts_of(model).sources, strict=True)),
+    }
     return Model(systems, best=model.best, measure=model.measure), 0
 
 

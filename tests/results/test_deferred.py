@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 import rsbook as rs
+from rsbook._later import Later, stored
 
 
 def fresh():
@@ -55,7 +56,7 @@ def test_a_result_keeps_neither_its_simulators_nor_a_long_sample():
     gc.collect()
     assert alive() is None
     # Unlike pickling the result, this leaves the checks unmade and their data in place.
-    assert len(pickle.dumps(object.__getattribute__(result, "cautions"))) < 50_000
+    assert len(pickle.dumps(stored(result)["cautions"])) < 50_000
 
 
 def test_changing_the_data_afterwards_changes_no_result():
@@ -94,3 +95,10 @@ def test_printing_spells_out_what_the_console_lacks(encoding):
     assert ("δ = 1" if encoding == "cp437" else "delta = 1") in text and r"\u5de5" in text
     assert len({len(line) for line in text.splitlines()[1:4]}) == 1
     assert "δ = 1" in repr(fresh())
+
+
+def test_judging_a_trial_builds_nothing():
+    results, model = [], rs.models.slippage(3, 1)
+    rs.evaluate(lambda *a, **k: results.append(rs.mcb(*a, **k)) or results[-1], model, trials=2)
+    put_off = {name for name, value in stored(results[0]).items() if isinstance(value, Later)}
+    assert put_off >= {"n", "means", "intervals", "p_values", "cautions"}

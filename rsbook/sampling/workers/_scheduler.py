@@ -17,7 +17,7 @@ from rsbook.sampling._process import Continuing
 from rsbook.sampling._sources import Batched, Source
 from rsbook.sampling._streams import Seed, Stream, resolve_seed
 from rsbook.sampling.checkpoints._format import Checkpoint, Entry, FilePath
-from rsbook.sampling.checkpoints._repeats import Repeat, attempt, repeat_cautions
+from rsbook.sampling.checkpoints._recheck import Repeat, attempt, repeat_cautions
 from rsbook.sampling.workers._global_generator import watched
 from rsbook.sampling.workers._lost import lost_work
 from rsbook.sampling.workers._pool import Executor, Job, Workers
