@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from benchmarks import audit_cautions
+from benchmarks import audit_auto, audit_cautions
 from benchmarks.audit_cases import approximate, guaranteed
 from benchmarks.audit_trials import Case, with_wrong_constant
 
@@ -73,21 +73,63 @@ def _table(
 def _false_cautions(
     names: list[str], share_out: Callable[..., Any], trials: int, seed: int
 ) -> tuple[int, int, float]:
-    """Print how often clean data draw a caution; return the failures, checks and CPU time."""
-    sizes, allowed = audit_cautions.SIZES, audit_cautions.ALLOWED
-    checks = len(names) * len(sizes)
+    """Print how often sound data draw a caution; return the failures, checks and CPU time."""
+    studies, allowed = audit_cautions.studies(), audit_cautions.ALLOWED
+    sizes = [] if names[0] in studies else [f"{k} systems, n0 {n}" for k, n in audit_cautions.SIZES]
+    checks = len(names) * (len(sizes) or 1)
     level, failures, seconds = FALSE_ALARM / checks, 0, 0.0
     print(
         f"False cautions: {trials:,} calls each, seed {seed}; a share fails if it is above "
         f"{allowed:.0%} with p ≤ {level:.2g}.\n"
     )
-    _row("Case", *(f"{k} systems, n0 {n}" for k, n in sizes), "Verdict")
-    _row(*["---"] * (len(sizes) + 2))
+    _row("Case", *(sizes or ["Setting", "Cautioned, %"]), "Verdict")
+    _row(*["---"] * 4)
     count = partial(audit_cautions.cautioned, trials=trials, seed=seed)
     for name, (counts, spent) in zip(names, share_out(count, names), strict=True):
         failed = sum(p_value(trials - n, trials, 1 - allowed) <= level for n in counts)
         failures, seconds = failures + failed, seconds + spent
-        _row(f"`{name}`", *(f"{n / trials:.1%}" for n in counts), "**FAIL**" if failed else "pass")
+        if sizes:
+            cells = [f"{n / trials:.1%}" for n in counts]
+        else:
+            cells = [studies[name][0], _with_error(counts[0] / trials, trials)]
+        _row(f"`{name}`", *cells, "**FAIL**" if failed else "pass")
+    print()
+    return failures, checks, seconds
+
+
+def _with_error(share: float, trials: int) -> str:
+    return f"{100 * share:.1f} ± {100 * (share * (1 - share) / trials) ** 0.5:.1f}"
+
+
+def _automatic(
+    names: list[str], share_out: Callable[..., Any], trials: int, seed: int
+) -> tuple[int, int, float]:
+    """Print the success and cost of ``n0="auto"``; return the failures, checks and CPU time."""
+    procedures = list(audit_auto.PROCEDURES)
+    checks = len(names) * len(procedures)
+    level, failures, seconds = FALSE_ALARM / checks, 0, 0.0
+    print(
+        f"The automatic first stage: {trials:,} trials each, seed {seed}; a check fails if "
+        f"p ≤ {level:.2g}.\n"
+    )
+    headings = "Case", "Setting", "Promised", *procedures, "Cost", "Cautions", "Verdict"
+    _row(*headings)
+    _row(*["---"] * len(headings))
+    run = partial(audit_auto.outcomes, trials=trials, seed=seed)
+    for name, (rows, spent) in zip(names, share_out(run, names), strict=True):
+        contest, (shares, costs, cautions) = audit_auto.contests()[name], rows.mean(axis=0).T
+        promised = 1 - contest.alpha
+        failed = sum(p_value(round(p * trials), trials, promised) <= level for p in shares)
+        failures, seconds = failures + failed, seconds + spent
+        _row(
+            f"`{name}`",
+            contest.words,
+            f"{promised:.0%}",
+            *(_with_error(p, trials) for p in shares),
+            " / ".join(f"{cost / 1000:,.0f}" for cost in costs),
+            f"{cautions.max():.1%}",
+            "**FAIL**" if failed else "pass",
+        )
     print()
     return failures, checks, seconds
 
@@ -122,15 +164,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     known = [
         c for c in (guaranteed() | approximate()).values() if not cut or c.procedure == "rinott"
     ]
-    clean = [] if cut else [f"cautions/{name}" for name in audit_cautions.CALLS]
+    clean = [f"cautions/{name}" for name in audit_cautions.CALLS]
+    # The tables of their own: the cases, what prints them, and the trials of each.
+    further = [
+        (list(audit_auto.contests()), _automatic, trials // THINNING),
+        (list(audit_cautions.studies()), _false_cautions, trials // THINNING),
+        (clean, _false_cautions, trials // CAUTION_THINNING),
+    ] * (not cut)
+    names = [*(c.name for c in known), *(name for listed, _, _ in further for name in listed)]
     for start in args.names:
-        if not any(name.startswith(start) for name in [*(c.name for c in known), *clean]):
+        if not any(name.startswith(start) for name in names):
             parser.error(f"no case starts with {start!r}; try {', '.join(c.name for c in known)}")
     chosen = [case for case in known if case.name.startswith(tuple(args.names) or "")]
     strict = [case for case in chosen if case.name in guaranteed()]
     loose = [case for case in chosen if case.name in approximate()]
     checks = sum(len(case.promises) for case in strict)
-    clean = [name for name in clean if name.startswith(tuple(args.names) or "")]
 
     if cut:
         print(f"Rinott's h is deliberately {100 * cut:g}% too small.\n")
@@ -150,11 +198,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             failed, spent = _table(cases, share_out(run, [case.name for case in cases]), n, level)
             failures, seconds = failures + failed, seconds + spent
             print()
-        if clean:
-            failed, made, spent = _false_cautions(
-                clean, share_out, trials // CAUTION_THINNING, args.seed
-            )
-            failures, checks, seconds = failures + failed, checks + made, seconds + spent
+        for listed, table, n in further:
+            if wanted := [name for name in listed if name.startswith(tuple(args.names) or "")]:
+                failed, made, spent = table(wanted, share_out, n, args.seed)
+                failures, checks, seconds = failures + failed, checks + made, seconds + spent
     print(f"{failures} of {checks} checks failed, in {seconds:.0f} s of CPU.")
     return int(failures > 0)
 

@@ -10,7 +10,6 @@ import rsbook as rs
 from benchmarks.audit_trials import (
     BASE,
     Case,
-    Problem,
     Promise,
     autoregressive,
     case,
@@ -227,23 +226,14 @@ def _intervals() -> list[Case]:
 
 def _on_queues() -> list[Case]:
     busy = rs.models.mm1(0.9)
-    model = rs.models.queues([0.63, 0.6, 0.63], start=0)
-    # The mean waits are 1.073 and 0.9, so the best leads by just over δ.
-    queues = Problem("min; M/M/1, loads 0.63 0.6 0.63, empty", model, {})
     return [
-        *(
-            interval_case(
-                f"n_skart/{n}",
-                f"M/M/1, load 0.9, empty; n {n}",
-                lambda rng, n=n: busy.sample(n, rng=rng),  # type: ignore[misc]
-                busy.true_mean,
-            )
-            for n in (10_000, 50_000)
-        ),
-        *(
-            case(f"{name}/auto", queues, CORRECT, alpha=0.05, delta=0.17, n0="auto")
-            for name in ("rinott_plus", "kn_plus", "kn_plus_plus")
-        ),
+        interval_case(
+            f"n_skart/{n}",
+            f"M/M/1, load 0.9, empty; n {n}",
+            lambda rng, n=n: busy.sample(n, rng=rng),  # type: ignore[misc]
+            busy.true_mean,
+        )
+        for n in (10_000, 50_000)
     ]
 
 

@@ -3,7 +3,7 @@
 import time
 import zlib
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -140,11 +140,68 @@ CALLS: dict[str, Setup] = {
 
 
 def cautioned(name: str, *, trials: int, seed: int) -> tuple[list[int], float]:
-    """Return the number of calls with any caution at each size, and the CPU seconds."""
+    """Return the number of calls with any caution in each setting, and the CPU seconds."""
     start, rng = time.process_time(), np.random.default_rng([seed, zlib.crc32(name.encode())])
-    calls = [CALLS[name.removeprefix("cautions/")](k, n) for k, n in SIZES]
+    if name in studies():
+        calls = [studies()[name][1]]
+    else:
+        calls = [CALLS[name.removeprefix("cautions/")](k, n) for k, n in SIZES]
     counts = [
         sum(bool(call(s).cautions) for s in rng.integers(2**63, size=trials).tolist())
         for call in calls
     ]
     return counts, time.process_time() - start
+
+
+@cache
+def studies() -> dict[str, tuple[str, Call]]:
+    """Return sound studies of the book's models, whose output is only roughly normal."""
+    models = rs.models
+    airline, funds = models.airline().batched(20), models.investments().batched(10)
+    policies, computers, warehouse = models.inventory(), models.computers(), models.warehouse()
+    sixty = models.inventory([(S - d, S) for S in range(40, 160, 20) for d in range(4, 44, 4)])
+    clinic, queue = models.clinic(), models.mm1(0.8)
+    weeks = rs.Model(
+        {m: partial(_week, models.clinic(mean_service=m)) for m in (7, 7.5, 8)}, best="min"
+    )
+
+    def on(model: rs.Model, words: str, name: str, **keywords: Any) -> tuple[str, Call]:
+        setting = ", ".join([words, *(f"{key}={value}" for key, value in keywords.items())])
+        return setting, lambda seed: getattr(rs, name)(model, rng=seed, **keywords)
+
+    found = {
+        "rinott/airline": on(airline, "batches of 20", "rinott", delta=3000),
+        "mcb/airline": on(airline, "batches of 20", "mcb", n0=300),
+        "ocba/inventory": on(policies, "5 policies", "ocba", budget=200, n0=10),
+        "kn/inventory": on(policies, "5 policies", "kn", delta=1, crn=True),
+        "kn/sixty": on(sixty, "60 policies", "kn", delta=1, n0=10, crn=True),
+        "screen/computers": on(computers, "25 designs", "screen"),
+        "screen/computers-crn": on(computers, "25 designs", "screen", crn=True),
+        "nsgs/warehouse": on(warehouse, "25 policies", "nsgs", delta=10_000),
+        "compare_with_standard/investments": on(
+            funds, "batches of 10", "compare_with_standard", standard="Bond fund", delta=2
+        ),
+        "rinott/clinic": on(weeks, "3 doctors, weeks of 5 days", "rinott", delta=4, n0=10),
+        "mean_interval/clinic": (
+            "100 days",
+            lambda seed: rs.mean_interval(clinic.sample(100, rng=seed)),
+        ),
+        "replication_deletion/queue": (
+            "load 0.8, 10 runs of 5,000, warm_up=500",
+            lambda seed: rs.replication_deletion(
+                queue.sample(5000, runs=10, rng=seed), warm_up=500
+            ),
+        ),
+        **{
+            f"{name}/queue": (
+                "load 0.8, a run of 100,000",
+                lambda seed, name=name: getattr(rs, name)(queue.sample(100_000, rng=seed)),
+            )
+            for name in ("batch_means", "abatch", "n_skart")
+        },
+    }
+    return {f"studies/{name}": study for name, study in found.items()}
+
+
+def _week(clinic: rs.models.Clinic, rng: np.random.Generator) -> float:
+    return float(clinic.waits(5, rng=rng).mean())

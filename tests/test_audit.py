@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import rsbook as rs
-from benchmarks import audit, audit_cautions
+from benchmarks import audit, audit_auto, audit_cautions
 from benchmarks.audit_cases import BOTH, CORRECT, NOT_AUDITED, approximate, guaranteed
 from benchmarks.audit_trials import Case
 
@@ -109,6 +109,27 @@ def test_every_procedure_on_replications_has_its_false_cautions_measured():
     for name in audit_cautions.CALLS:
         counts, _ = audit_cautions.cautioned(f"cautions/{name}", trials=4, seed=1)
         assert max(counts) < 4
+
+
+@pytest.mark.parametrize("name", ["mixed", "long-jobs", "machines"])
+def test_the_processes_made_for_the_audit_have_the_means_that_they_claim(name):
+    for process in audit_auto.contests()[f"auto/{name}"].processes:
+        means = process.sample(100_000, runs=10, rng=1).mean(axis=1)
+        assert abs(means.mean() - process.true_mean) < 4 * means.std(ddof=1) / 10**0.5
+
+
+def test_the_automatic_first_stage_keeps_its_promise_and_can_fail(monkeypatch, capsys):
+    options = ["auto/empty", "--trials", "1500", "--workers", "1"]
+    assert audit.main(options) == 0
+    monkeypatch.setattr("rsbook.selection._long_first_stage._failing", lambda *_: "")
+    monkeypatch.setattr("rsbook.selection._long_first_stage._unsure", lambda *_: "")
+    assert audit.main(["auto/0.75-middle", *options[1:]]) == 1
+    assert "**FAIL**" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("name", audit_cautions.studies())
+def test_every_sound_study_runs(name):
+    assert audit_cautions.cautioned(name, trials=3, seed=1)[0][0] < 3
 
 
 def test_frequent_cautions_fail_the_audit(monkeypatch, capsys):

@@ -1,15 +1,18 @@
 """The first stage of a steady-state procedure: of a given length, or grown until it serves."""
 
+import math
 from typing import Literal, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from rsbook import _checks
 from rsbook._later import Later
 from rsbook._numeric import Floats
 from rsbook.cautions._caution import some_names
 from rsbook.cautions._short_batches import GROW, Faults, short_batch_cautions
-from rsbook.output._variance import ESTIMATORS, batch_deviations
+from rsbook.cautions._statistics import skewness
+from rsbook.output._variance import ESTIMATORS, batch_deviations, by_overlapping
 from rsbook.sampling._errors import NeedMoreData, PlanTooLarge
 from rsbook.sampling._sampler import Sampler
 
@@ -22,6 +25,8 @@ _SHORTEST_DEFAULT = 100
 _PARTS, _MOST_PARTS = 8, 5000
 # By this length, a run that has never varied is taken as constant, and a trend as lasting.
 _PATIENCE = 100_000
+# A system far behind the leader cannot win, so its gap is needed only to within this share.
+_OF_GAP = 0.25
 
 
 class Batches(NamedTuple):
@@ -58,15 +63,27 @@ def checked_batches(n0: Length, batch_size: int | None, estimator: Estimator) ->
     return Batches(n0, m)
 
 
-def first_stage(sampler: Sampler, batches: Batches) -> tuple[Floats, int, int]:
+def first_stage(
+    sampler: Sampler, batches: Batches, delta: float, alpha: float
+) -> tuple[Floats, int, int]:
     """Take the first stage; return it with one row per system, its length and its batch size."""
     n0, m, auto = batches
     first = sampler.take(n0)
     parts = _parts(first, m)
-    while auto and (failing := _failing(sampler, parts, n0)):
-        first = np.hstack([first, _as_many_again(sampler, n0, failing)])
+
+    def double(reason: str) -> None:
+        nonlocal first, parts, n0, m
+        first = np.hstack([first, _as_many_again(sampler, n0, reason)])
         n0, m = 2 * n0, 2 * m
         parts = _parts(first, m)
+
+    if auto:
+        while failing := _failing(sampler, parts, n0):
+            double(f"the batches are too short for {failing}")
+        # The checks pass soonest on a calm stretch, which would give too small a variance.
+        double("the batches have passed their checks, and need one more doubling")
+        while unsure := _unsure(sampler, parts, n0, delta, alpha):
+            double(f"the gap behind the leader is too uncertain for {unsure}")
     sampler.caution(Later(short_batch_cautions, parts, sampler.names, m, auto))
     return first, n0, m
 
@@ -89,14 +106,29 @@ def _failing(sampler: Sampler, parts: Floats, n0: int) -> str:
     return some_names(sampler.names[failing]) if failing.any() else ""
 
 
-def _as_many_again(sampler: Sampler, n0: int, failing: str) -> Floats:
+def _unsure(sampler: Sampler, parts: Floats, n0: int, delta: float, alpha: float) -> str:
+    """Name the systems whose gap behind the leader is too uncertain to end the first stage.
+
+    Otherwise a rival that starts calmly gets both a flattering mean and a short run.
+    """
+    means = sampler.sign * sampler.means
+    gaps, root, z = parts - parts[means.argmax()], math.sqrt(parts.shape[1]), -special.ndtri(alpha)
+    errors = np.array([by_overlapping(row, _PARTS)[0] for row in gaps]) / root
+    # Cornish and Fisher's term for skewness, which is large if only one of the two has bursts.
+    margins = errors * (z + np.abs(skewness(gaps)) * (2 * z * z + 1) / (6 * root))
+    unsure = margins > np.maximum(delta, _OF_GAP * (means.max() - means))
+    if not unsure.any():
+        return ""
+    # Refuse a δ that is out of reach before the memory fills. A margin falls as 1/n at best.
+    sampler.allow(sampler.k * n0 * (float(margins[unsure].max()) / delta))
+    return some_names(sampler.names[unsure])
+
+
+def _as_many_again(sampler: Sampler, n0: int, why: str) -> Floats:
     try:
         return sampler.take(n0)
     except (NeedMoreData, PlanTooLarge) as error:
-        reason = (
-            f"The first stage is still growing: after {n0:,} observations, the batches are too "
-            f"short for {failing}. It doubles until they are long enough."
-        )
+        reason = f"The first stage is still doubling: after {n0:,} observations, {why}."
         if isinstance(error, NeedMoreData):
             sampler.caution(reason)
         else:

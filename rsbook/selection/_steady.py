@@ -45,8 +45,8 @@ def rinott_plus(
     {alpha}
     n0 : int or "auto", default 10,000
         Single observations in each system's first stage; at least two batches. With ``"auto"``
-        it starts at ten batches of 100, and the batches double in length until every system's
-        pass the checks in the notes below. It discards no warm-up.
+        it starts at ten batches of 100, and the batches double in length by the rule in the
+        notes below. It discards no warm-up.
     batch_size : int, optional
         By default a tenth of ``n0``, which must then be at least 1,000. Observations beyond
         the last whole batch count in the means, but only overlapping batches use them to
@@ -62,13 +62,31 @@ def rinott_plus(
         (square roots of the estimated variance parameters). ``n0`` and ``batch_size`` are
         those finally used.
 
+    See Also
+    --------
+    kn_plus, kn_plus_plus : Sequential, and so usually cheaper, but without intervals.
+
     Notes
     -----
-    The rule for ``n0="auto"`` is the book's own. Each batch is cut into eighths, and their 80
-    means fail if von Neumann's statistic is above 0.3 and significant at level 0.05/k, if their
-    skewness exceeds 4, or if they are all equal. Beyond 100,000 observations, output that has
-    never varied is accepted with a caution, and a steady trend is a ``ValueError``. The first
-    stage is kept in memory.
+    The rule for ``n0="auto"`` is the book's own, and has three steps.
+
+    1. Double until the batches pass. Each is cut into eighths, and their 80 means fail if von
+       Neumann's statistic is above 0.3 and significant at level 0.05/k, if their skewness
+       exceeds 4, or if they are all equal. Beyond 100,000 observations, output that has never
+       varied is accepted with a caution, and a steady trend is a ``ValueError``.
+    2. Double once more.
+    3. Double until each system's gap behind the leader has a one-sided 1 − α margin of error,
+       widened for skewness, of at most δ or at most a quarter of that gap.
+
+    The first stage therefore grows as 1/δ², and is most of the run. It is kept in memory, at
+    8 bytes an observation and twice that while it doubles.
+
+    References
+    ----------
+    Goldsman, D., Kim, S.-H., Marshall, W. S. and Nelson, B. L. (2002). Ranking and selection for
+    steady-state simulation: procedures and perspectives. *INFORMS Journal on Computing* 14, 2–19.
+
+    The book's chapter is :doc:`/book/steady-selection`.
 
     Examples
     --------
@@ -81,7 +99,7 @@ def rinott_plus(
     with Sampler(systems, **options) as sampler:
         sampler.require(independence="R+", long_runs=True)
         alpha = _checks.alpha(alpha, sampler.k)
-        first, n0, m = first_stage(sampler, batches)
+        first, n0, m = first_stage(sampler, batches, delta, alpha)
         estimates = [ESTIMATORS[estimator](run, m) for run in first]
         sigmas, df = np.array([sigma for sigma, _ in estimates]), estimates[0][1]
         first_means = sampler.series(sampler.means)
@@ -124,7 +142,7 @@ def kn_plus(
     {alpha}
     n0 : int or "auto", default 10,000
         Single observations in each system's first stage. Prefer ``"auto"``, which lengthens it
-        until its batches are long enough; see :func:`rinott_plus`.
+        as far as the data and δ require; see :func:`rinott_plus`.
     batch_size : int, optional
         By default a tenth of ``n0``; see :func:`rinott_plus`.
     {estimator}
@@ -138,6 +156,18 @@ def kn_plus(
         of variance parameters), and ``last_step``, ``dropped`` and ``dropped_by`` as in
         :func:`kn`.
 
+    See Also
+    --------
+    kn_plus_plus : Revises the variance estimates as the runs grow.
+    rinott_plus : Two stages, with intervals.
+
+    References
+    ----------
+    Goldsman, D., Kim, S.-H., Marshall, W. S. and Nelson, B. L. (2002). Ranking and selection for
+    steady-state simulation: procedures and perspectives. *INFORMS Journal on Computing* 14, 2–19.
+
+    The book's chapter is :doc:`/book/steady-selection`.
+
     Examples
     --------
     >>> import rsbook as rs
@@ -150,7 +180,7 @@ def kn_plus(
         sampler.require(long_runs=True)
         require_raceable(sampler.k)
         beta = one_rival_error(sampler, alpha)
-        first, n0, m = first_stage(sampler, batches)
+        first, n0, m = first_stage(sampler, batches, delta, alpha)
         race = Race(sampler, first, delta)
         df, eta, h, sigmas, ends, last = triangles(first, race.alive, estimator, m, beta, delta)
         race.run(ends, until=last)
@@ -189,7 +219,7 @@ def kn_plus_plus(
     {alpha}
     n0 : int or "auto", default 10,000
         Single observations in each system's first stage. Prefer ``"auto"``, which lengthens it
-        until its batches are long enough; see :func:`rinott_plus`.
+        as far as the data and δ require; see :func:`rinott_plus`.
     batch_size : int, optional
         The first batch size. By default a tenth of ``n0``; see :func:`rinott_plus`.
     {estimator}
@@ -203,6 +233,18 @@ def kn_plus_plus(
         set of triangles, a dictionary of its ``step``, ``batch_size``, ``df``, ``h`` and
         ``pair_sigmas`` (0 for a system already dropped).
 
+    See Also
+    --------
+    kn_plus : Keeps the first stage's variance estimates, and so needs less memory.
+    rinott_plus : Two stages, with intervals.
+
+    References
+    ----------
+    Goldsman, D., Kim, S.-H., Marshall, W. S. and Nelson, B. L. (2002). Ranking and selection for
+    steady-state simulation: procedures and perspectives. *INFORMS Journal on Computing* 14, 2–19.
+
+    The book's chapter is :doc:`/book/steady-selection`.
+
     Examples
     --------
     >>> import rsbook as rs
@@ -215,7 +257,7 @@ def kn_plus_plus(
         sampler.require(long_runs=True)
         require_raceable(sampler.k)
         beta = one_rival_error(sampler, alpha)
-        first, n0, m0 = first_stage(sampler, batches)
+        first, n0, m0 = first_stage(sampler, batches, delta, alpha)
         pieces, updates = [[run] for run in first], []
         race = Race(sampler, first, delta, watch=lambda i, new: pieces[i].append(new.copy()))
         while True:

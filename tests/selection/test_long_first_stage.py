@@ -30,12 +30,39 @@ def test_the_guarantee_on_busy_queues(procedure, best, times):
     assert_at_least(measured.pcs, 0.95, 50)
 
 
+@pytest.mark.parametrize(("alpha", "z"), [(0.05, 1.645), (0.01, 2.326)])
+@pytest.mark.parametrize("delta", [0.1, 0.025])
+def test_the_first_stage_is_long_enough_to_see_a_gap_of_delta(alpha, z, delta):
+    pair = {name: rs.models.ar1(0.5, mean=-50) for name in "AB"}
+    settings = {"delta": delta, "alpha": alpha, "n0": "auto", "best": "max"}
+    reached = [rs.kn_plus(pair, rng=seed, **settings).working["n0"] for seed in range(15)]
+    # Each variance parameter is 3, and doubling overshoots by up to twice.
+    assert 0.8 < np.median(reached) / max(6 * (z / delta) ** 2, 2000) < 2.5
+
+
+def test_neither_a_hopeless_system_nor_shared_noise_lengthens_the_first_stage():
+    def reached(mean, crn=False):
+        pair = {"A": rs.models.ar1(0, sigma=10), "B": rs.models.ar1(0, mean=mean, sigma=10.1)}
+        return rs.kn_plus(pair, delta=0.2, n0="auto", best="min", crn=crn, rng=1).working["n0"]
+
+    assert reached(0.2) >= 8000 and reached(10) == reached(0.2, crn=True) == 2000
+
+
+@each
+def test_a_delta_out_of_reach_is_refused_before_much_is_simulated(procedure):
+    def noise(rng):
+        yield from rng.normal(size=(64, 1000))  # and then stops, which is another error
+
+    with pytest.raises(rs.PlanTooLarge):
+        procedure(dict.fromkeys("AB", rs.Process(noise)), delta=1e-9, n0="auto", best="min", rng=1)
+
+
 @pytest.mark.parametrize("k", [3, 100])
 def test_an_easy_problem_stays_cheap(k):
     model = rs.models.slippage(k, 0.5)
     sizes = [rs.rinott_plus(model, delta=0.5, n0="auto", rng=s).n.max() for s in range(20)]
-    assert np.median(sizes) == 1000 and max(sizes) <= 4000
-    assert rs.rinott_plus(model, delta=0.5, n0="auto", batch_size=400, rng=1).n.min() >= 4000
+    assert np.median(sizes) == 2000 and max(sizes) <= 8000
+    assert rs.rinott_plus(model, delta=0.5, n0="auto", batch_size=400, rng=1).n.min() >= 8000
 
 
 def test_a_rare_event_is_waited_for_and_a_constant_is_not():
@@ -47,7 +74,7 @@ def test_a_rare_event_is_waited_for_and_a_constant_is_not():
     grown = rs.kn_plus({"rare": rs.Process(rare), "noise": NOISE}, n0="auto", **options)
     assert grown.selected == "noise" and grown.working["n0"] >= 8000 and not grown.cautions
     flat = {"flat": rs.Process(lambda rng: itertools.repeat(np.ones(999))), "noise": NOISE}
-    for n0, reached in (("auto", 128_000), (1000, 1000)):
+    for n0, reached in (("auto", 256_000), (1000, 1000)):
         result = rs.kn_plus(flat, n0=n0, **options)
         assert result.working["n0"] == reached and "never vary" in result.cautions[0]
 
