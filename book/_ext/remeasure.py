@@ -15,7 +15,7 @@ from rsbook.explore._mode import MEASURE_SWITCH
 from rsbook.explore.measurements._store import FOLDER
 
 BOOK = Path(__file__).resolve().parents[1]
-_RECIPE = re.compile(r"""@measured\(\s*["']([\w-]+)["']""")
+_RECIPE = re.compile(r"""(?:@measured\(\s*|\bstored=)["']([\w-]+)["']""")
 
 
 def recipes(page: Path) -> list[str]:

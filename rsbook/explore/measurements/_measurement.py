@@ -3,9 +3,7 @@
 import math
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
@@ -15,28 +13,17 @@ import pandas as pd
 
 from rsbook import _checks
 from rsbook._progress import Progress
+from rsbook.explore._jobs import postpone
 from rsbook.explore._mode import MEASURE_SWITCH, static
 from rsbook.explore.measurements import _store
 from rsbook.explore.measurements._recipe import Recipe
-from rsbook.explore.measurements._tally import BLOCK, Tally
+from rsbook.explore.measurements._tally import Tally
 from rsbook.explore.sliders._slider import Slider, plain
 
 Key = tuple[Any, ...]
 
 # A kernel stops repeating stored trials after this long, so that a chapter opens quickly.
 _PATIENCE_SECONDS = 0.3
-_POSTPONED: ContextVar[dict[Tally, None] | None] = ContextVar("postponed", default=None)
-
-
-@contextmanager
-def postponing() -> Iterator[dict[Tally, None]]:
-    """Let measurements answer with the trials so far, and collect those that need more."""
-    unfinished: dict[Tally, None] = {}
-    token = _POSTPONED.set(unfinished)
-    try:
-        yield unfinished
-    finally:
-        _POSTPONED.reset(token)
 
 
 def measured(
@@ -85,7 +72,17 @@ def measured(
     for setting, values in stops.items():
         if not values or not all(isinstance(value, int | float | str) for value in values):
             raise TypeError(f"{setting} must be a list of numbers or names, not {values!r:.60}")
-    return partial(Measurement, name, count, keep, stops)
+    return partial(_stored, name, count, keep, stops)
+
+
+def _stored(
+    name: str, trials: int, keep: int, grid: dict[str, Key], run: Callable[..., Any]
+) -> "Measurement":
+    measurement = Measurement(name, trials, keep, grid, run)
+    fault = measurement._load(Recipe(run))
+    if fault and _store.path_of(name).exists() and not measurement._tallies:
+        print(f"This will be measured afresh, because {fault}.")
+    return measurement
 
 
 class Measurement:
@@ -108,16 +105,21 @@ class Measurement:
         self._name, self._keep, self._grid, self._run = name, keep, grid, run
         self._keys = list(product(*grid.values()))
         self._tallies: dict[Key, Tally] = {}
-        path, recipe, remake = _store.path_of(name), Recipe(run), os.environ.get(MEASURE_SWITCH)
+        # Whether a live explorer may start trials without being asked.
+        self._automatic = True
+
+    def _load(self, recipe: Recipe) -> str | None:
+        """Take the stored results, and return why a kernel cannot have them all."""
+        name, path, remake = self._name, _store.path_of(self._name), os.environ.get(MEASURE_SWITCH)
         fault = "all were asked for" if remake == "all" else self._restore(recipe, bool(remake))
         if fault and remake:
             print(f"Measuring {name}, because {fault}.", flush=True)
             self._finish(self._keys)
             _store.save(path, self._contents(recipe))
-        elif fault and static():
+            return None
+        if fault and static():
             raise RuntimeError(f"measurement {name!r} is stale: {fault}. Run `make measurements`.")
-        elif fault and path.exists() and not self._tallies:
-            print(f"This will be measured afresh, because {fault}.")
+        return fault
 
     def at(self, **setting: Any) -> pd.Series:
         """Return the estimates at one setting, which a kernel measures if it is off the grid."""
@@ -148,25 +150,23 @@ class Measurement:
         return self._tallies[key]
 
     def _new_tally(self, setting: Mapping[str, Any]) -> Tally:
-        return Tally(partial(self._run, **setting), self.trials, self._keep)
+        return Tally(partial(self._run, **setting), self.trials, self._keep, self._automatic)
 
     def _ready(self, setting: Mapping[str, Any], least: int) -> Tally:
         """Return a finished tally or, under a live slider, one with at least ``least`` trials."""
         if setting.keys() != self._grid.keys():
             raise TypeError(f"the settings are {list(self._grid)}, not {list(setting)}")
         key = tuple(setting[name] for name in self._grid)
-        tally, postponed = self._tally(key), _POSTPONED.get()
+        tally = self._tally(key)
         if tally.finished:
             return tally
         if static():
             raise ValueError(f"{dict(setting)} is off the grid of measurement {self._name!r}")
-        if postponed is None:
+        if not postpone(tally):
             self._finish([key])
             return tally
         while tally.trials < least and not tally.finished:
             tally.extend()
-        if not tally.finished:
-            postponed[tally] = None
         return tally
 
     def _finish(self, keys: list[Key]) -> None:
@@ -253,7 +253,7 @@ class Outcome:
         setting = {name: settings[name] for name in self.depends_on} | dict(self._fixed)
         tally = self._measurement._ready(setting, least=0)
         trials, estimates = tally.trials, tally.estimates
-        if not estimates or (trials < BLOCK and not tally.finished):
+        if not estimates or (trials < tally.block and not tally.finished):
             return Point(math.nan, math.nan, trials, max(tally.wanted, 1))
         if self._name not in estimates:
             raise ValueError(f"there is no outcome {self._name!r} among {list(estimates)}")

@@ -4,7 +4,6 @@ import ast
 import dis
 import hashlib
 import inspect
-import re
 import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
@@ -19,27 +18,26 @@ from rsbook.sampling._model import Model
 from rsbook.sampling._process import Process
 
 _LONGEST = 80
-# Versions of Python write the same code with different quotes and brackets.
-_SPELLING = re.compile(r"""["'()]""")
 
 
 class Recipe:
     """The source of a function and of those beside it that it calls, and their inputs.
 
+    The package's own recipes give what they were called with by name, in place of a function.
     ``code`` is None where Python has kept no source.
     """
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any] | None = None, **given: Any) -> None:
         self.code: list[str] | None = []
         self.inputs: dict[str, str] = {}
-        self._home = getattr(inspect.unwrap(function), "__globals__", None)
+        self._home = getattr(function and inspect.unwrap(function), "__globals__", None)
         self._seen: set[object] = set()
         self._described(function)
+        self._note(given)
 
     def matches(self, code: list[str], inputs: Mapping[str, str]) -> bool:
         """Whether a stored recipe is this one, comments and layout aside."""
-        ours, theirs = (_SPELLING.sub("", "\n".join(lines)) for lines in (self.code or code, code))
-        return ours == theirs and inputs == self.inputs
+        return _parsed(self.code or code) == _parsed(code) and inputs == self.inputs
 
     def _read(self, function: FunctionType) -> None:
         self._seen.add(function)
@@ -55,6 +53,9 @@ class Recipe:
         for p in inspect.signature(function).parameters.values():
             if p.default is not p.empty:
                 values[f"{function.__name__}.{p.name}"] = p.default
+        self._note(values)
+
+    def _note(self, values: Mapping[str, Any]) -> None:
         for name, value in values.items():
             if not isinstance(value, ModuleType) and (text := self._described(value)) != name:
                 self.inputs[name] = text if len(text) <= _LONGEST else _shortened(text)
@@ -82,11 +83,23 @@ class Recipe:
             return f"{value:.8g}" if isinstance(value, float) else str(value)
         if callable(value) and hasattr(value, "__name__"):
             inner = inspect.unwrap(value)
-            if getattr(inner, "__globals__", 0) is self._home and inner not in self._seen:
+            home = getattr(inner, "__globals__", {})
+            beside = home is self._home or home.get("__name__") == "__main__"
+            if beside and inner not in self._seen:
                 self._read(inner)
             return str(value.__name__)
         text = repr(value)
         return type(value).__name__ if " at 0x" in text else text
+
+
+def _parsed(code: list[str]) -> list[str]:
+    """Return each function's syntax tree, which versions of Python spell differently."""
+    pieces = "\n".join(code).replace("\n ", "\0").split("\n")
+    # A lambda is stored as the lines that hold it, which need not be a whole statement.
+    return [
+        ast.dump(ast.parse(piece.replace("\0", "\n "))) if "\0" in piece else piece
+        for piece in pieces
+    ]
 
 
 def _names(code: CodeType) -> Iterator[str]:

@@ -12,7 +12,7 @@ from rsbook._numeric import Floats
 from rsbook.results._evaluation import Evaluation
 
 # Block b has seed b. The first is the few trials that every build repeats.
-FIRST_BLOCK, BLOCK = 4, 50
+_FIRST_BLOCK, _BLOCK, _SMALL_BLOCK = 4, 50, 10
 _QUANTILES = {"low": 0.05, "median": 0.5, "high": 0.95}
 
 Numbers = dict[str, float | None]
@@ -21,8 +21,12 @@ Numbers = dict[str, float | None]
 class Tally:
     """Runs ``recipe(trials, seed)`` until it has ``wanted`` trials; an exact one has none."""
 
-    def __init__(self, recipe: Callable[..., Any], wanted: int, keep: int) -> None:
-        self.wanted, self._recipe, self._keep = wanted, recipe, keep
+    def __init__(
+        self, recipe: Callable[..., Any], wanted: int, keep: int, automatic: bool = True
+    ) -> None:
+        self.wanted, self._recipe, self._keep, self.automatic = wanted, recipe, keep, automatic
+        # Trials that must be asked for may be slow, so they come in smaller blocks.
+        self.block = _BLOCK if automatic else _SMALL_BLOCK
         self.trials, self.finished = 0, False
         self.estimates: Numbers = {}
         self.first_trials: dict[str, list[float | None]] = {}
@@ -38,8 +42,12 @@ class Tally:
         """Return the outcomes of the first few trials, or the exact values, worked out afresh."""
         if not self.wanted:
             return {name: [_rounded(value)] for name, value in self._exact().items()}
-        block = self._block(min(FIRST_BLOCK, self.wanted), 1)
+        block = self._block(min(_FIRST_BLOCK, self.wanted), 1)
         return {name: [_rounded(value) for value in values] for name, values in block.items()}
+
+    def names(self) -> list[str]:
+        """Return the outcomes' names, for which a few trials may have to be run."""
+        return list(self.estimates or self.check())
 
     def extend(self, *, quietly: bool = False) -> None:
         """Run one more block; ``quietly`` leaves the estimates until the last."""
@@ -49,7 +57,7 @@ class Tally:
             if not self.wanted:
                 self.restore({name: _rounded(x) for name, x in self._exact().items()}, {})
                 return
-            size = BLOCK - self.trials % BLOCK if self.trials else FIRST_BLOCK
+            size = self.block - self.trials % self.block if self.trials else _FIRST_BLOCK
             left = self.wanted - self.trials
             # rs.evaluate needs two trials, so a last one is not left alone.
             size = left if left <= size + 1 else size
@@ -82,11 +90,15 @@ class Tally:
         return block
 
     def _summarize(self) -> None:
-        table = pd.concat(map(pd.DataFrame, self._blocks))
+        blocks = [
+            (block, np.full(len(next(iter(block.values()))), np.nan)) for block in self._blocks
+        ]
+        names = dict.fromkeys(name for block in self._blocks for name in block)
+        table = {name: np.concatenate([b.get(name, none) for b, none in blocks]) for name in names}
         estimates: Numbers = {}
         for name, column in table.items():
             # NaN marks a trial to which an outcome does not apply.
-            values = column.dropna().to_numpy()
+            values = column[~np.isnan(column)]
             estimates[name] = _rounded(values.mean()) if len(values) else None
             error = values.std(ddof=1) / math.sqrt(len(values)) if len(values) > 1 else math.nan
             estimates[f"{name}_se"] = _rounded(error, 3)
@@ -95,7 +107,7 @@ class Tally:
                 estimates |= {
                     f"{name}_{q}": _rounded(x) for q, x in zip(_QUANTILES, found, strict=True)
                 }
-        first = table.head(self._keep) if self._keep else {}
+        first = {name: xs[: self._keep].tolist() for name, xs in table.items() if self._keep}
         self.first_trials = {name: [_rounded(x, 4) for x in xs] for name, xs in first.items()}
         self.estimates = estimates
 

@@ -1,100 +1,151 @@
 """The widgets that move a live explorer."""
 
 import asyncio
-import zlib
-from collections.abc import Callable, Coroutine, Iterable
+from collections.abc import Callable, Sequence
+from html import escape
 from typing import Any
 
 import ipywidgets as widgets
 
+from rsbook.explore._kernel import Background
+from rsbook.explore.sliders._questions import Question
 from rsbook.explore.sliders._slider import Slider, shown
 
-_STYLE = {"description_width": "150px"}
-_LAYOUT = {"width": "560px", "max_width": "98%"}
-_TICK = "linear-gradient(#888 0 0) {:.2%} 50% / 2px 12px no-repeat"
+
+def styled(widget: Any, *classes: str) -> Any:
+    """Give a widget some of the stylesheet's classes."""
+    for name in classes:
+        widget.add_class(name)
+    return widget
+
+
+def switch(widget: Any, name: str, on: bool) -> None:
+    """Give a widget a class, or take it away."""
+    (widget.add_class if on else widget.remove_class)(name)
+
+
+def button(text: str, action: Callable[[], object], *classes: str) -> Any:
+    """Return a button that does something."""
+    made = styled(widgets.Button(description=text), *classes)
+    made.on_click(lambda _: action())
+    return made
 
 
 def control(slider: Slider, *, follow: bool) -> Any:
     """Return a slider for numbers, or a menu for names; ``follow`` redraws during a drag."""
-    shared = {
-        "options": [(shown(value), value) for value in slider.live],
-        "value": slider.start,
-        "description": slider.label,
-        "style": _STYLE,
-    }
-    if not slider._numeric:
-        return widgets.Dropdown(**shared, layout=_LAYOUT | {"width": "400px"})
-    widget = widgets.SelectionSlider(**shared, continuous_update=follow, layout=_LAYOUT)
-    return widget.add_class(_tick_rule(slider)[0])
-
-
-def ticks(sliders: Iterable[Slider]) -> str:
-    """Return a style that marks the stops of the static page, which ipywidgets cannot do."""
-    rules = (_tick_rule(slider) for slider in sliders if slider._numeric)
-    layer = 'content:"";position:absolute;inset:-5px -1px'
-    marks = "".join(f".{name} .noUi-base::before{{{layer};background:{r}}}" for name, r in rules)
-    return f"<style>{marks}</style>"
-
-
-def _tick_rule(slider: Slider) -> tuple[str, str]:
-    last = len(slider.live) - 1
-    rule = ",".join(_TICK.format(slider.live.index(stop) / last) for stop in slider.values)
-    return f"rs-ticks-{zlib.crc32(rule.encode())}", rule
+    options = [(shown(value), value) for value in slider.live]
+    shared = {"options": options, "value": slider.start, "description": slider.label}
+    if slider._numeric:
+        return styled(widgets.SelectionSlider(**shared, continuous_update=follow), "rs-dial")
+    return styled(widgets.Dropdown(**shared), "rs-menu")
 
 
 class Stepper(widgets.HBox):
     """Plays a run, or goes through it by hand. ``step`` is None at the end of the run."""
 
-    def __init__(
-        self,
-        redraw: Callable[[], None],
-        start: Callable[[Callable[[], Coroutine[None, None, None]]], None],
-    ) -> None:
+    def __init__(self, redraw: Callable[[], None]) -> None:
         self.step: int | None = None
-        self._redraw, self._start, self._resizing = redraw, start, False
-        self._slider = widgets.IntSlider(1, 1, 1, description="Step", style=_STYLE, layout=_LAYOUT)
-        self._slider.observe(self._moved, "value")
-        self._play, back, forward = (
-            widgets.Button(description=label, layout={"width": "70px"})
-            for label in ("Play", "Back", "Next")
-        )
-        self._play.on_click(lambda _: self._toggle())
-        back.on_click(lambda _: self._by_hand(-1))
-        forward.on_click(lambda _: self._by_hand(1))
-        row = [self._slider, self._play, back, forward]
-        super().__init__(row, layout={"flex_flow": "row wrap"})
+        self._redraw, self._player = redraw, Background(self._playing)
+        self.slider = widgets.IntSlider(1, 1, 1, description="Step")
+        self.slider.observe(lambda _: self._moved(), "value")
+        self._shown = 1
+        self._play = button("Play", self._toggle, "rs-play")
+        super().__init__([self._play, self.slider])
 
     def resize(self, count: int) -> None:
         """Fit the slider to a run of ``count`` steps."""
-        self._resizing = True
-        self._slider.max = count
-        self._slider.value = count if self.step is None else min(self.step + 1, count)
-        self._resizing = False
+        self._shown = count if self.step is None else min(self.step + 1, count)
+        with self.slider.hold_trait_notifications():
+            self.slider.max, self.slider.value = count, self._shown
 
-    def _moved(self, _: object) -> None:
-        if not self._resizing:
-            self.step = None if self._slider.value == self._slider.max else self._slider.value - 1
+    def hold(self, step: int | None) -> None:
+        """Stop playing, and show this step at the next redrawing."""
+        self.step, self._play.description = step, "Play"
+
+    def _moved(self) -> None:
+        if (value := self.slider.value) != self._shown:
+            self.step = None if value == self.slider.max else value - 1
             self._redraw()
-
-    def _by_hand(self, offset: int) -> None:
-        self._play.description = "Play"
-        self._slider.value += offset
 
     def _toggle(self) -> None:
         if self._play.description == "Pause":
             self._play.description = "Play"
             return
         self._play.description = "Pause"
-        if self._slider.value == self._slider.max:
-            self._slider.value = 1
-        self._start(self._playing)
+        if self.slider.value == self.slider.max:
+            self.slider.value = 1
+        self._player.start()
 
     async def _playing(self) -> None:
         try:
-            while self._slider.value < self._slider.max:
-                await asyncio.sleep(min(max(9 / self._slider.max, 0.12), 1.8))
+            while self.slider.value < self.slider.max:
+                await asyncio.sleep(min(max(9 / self.slider.max, 0.12), 1.8))
                 if self._play.description == "Play":
                     break
-                self._slider.value += 1
+                self.slider.value += 1
         finally:
             self._play.description = "Play"
+
+
+class Quiz(widgets.VBox):
+    """One question at a time. ``go(question, answered)`` sets the explorer to suit it."""
+
+    def __init__(
+        self,
+        questions: Sequence[Question],
+        aside: str,
+        go: Callable[[Question, bool], None],
+    ) -> None:
+        self._questions, self._aside, self._go, self._number = questions, aside, go, 0
+        self._chosen: int | None = None
+        self._count, self._text, self._answer = (widgets.HTML() for _ in range(3))
+        self._choices = [
+            button("", lambda i=i: self._choose(i), "rs-choice")  # type: ignore[misc]
+            for i in range(4)
+        ]
+        back = button("‹", lambda: self._turn(-1), "rs-plain")
+        on = button("›", lambda: self._turn(1), "rs-plain")
+        back.tooltip, on.tooltip = "Previous question", "Next question"
+        heading = [styled(widgets.HTML("<b>Predict</b>"), "rs-gap"), back, self._count, on]
+        show = button("Show me", self._reveal, "rs-show")
+        choices = styled(widgets.HBox([*self._choices, show]), "rs-choices")
+        super().__init__(
+            [styled(widgets.HBox(heading), "rs-heading"), self._text, choices, self._answer]
+        )
+        self.add_class("rs-question")
+        self.clear()
+
+    def clear(self) -> None:
+        """Show the current question, unanswered."""
+        question = self._questions[self._number]
+        self._count.value = f"{self._number + 1} of {len(self._questions)}"
+        self._text.value = f"<p>{escape(question.text)}</p>"
+        for choice, text in zip(self._choices, [*question.choices, "", ""], strict=False):
+            choice.description = text
+            switch(choice, "rs-off", not text)
+        self._choose(None)
+
+    def _turn(self, offset: int) -> None:
+        self._number = (self._number + offset) % len(self._questions)
+        self.clear()
+        self._go(self._questions[self._number], False)
+
+    def _choose(self, chosen: int | None) -> None:
+        self._chosen, self._answer.value = chosen, ""
+        for i, choice in enumerate(self._choices):
+            switch(choice, "rs-on", i == chosen)
+            choice.remove_class("rs-right")
+
+    def _reveal(self) -> None:
+        question = self._questions[self._number]
+        self._choices[question.right].add_class("rs-right")
+        verdict = (
+            ""
+            if self._chosen is None
+            else "Right."
+            if self._chosen == question.right
+            else "Not so."
+        )
+        why = escape(f"{question.why} {self._aside}".rstrip())
+        self._answer.value = f'<p class="rs-answer" role="status"><b>{verdict}</b> {why}</p>'
+        self._go(question, True)

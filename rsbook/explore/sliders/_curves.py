@@ -2,27 +2,29 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from rsbook._text import amount
 from rsbook.explore.measurements._measurement import Outcome, Point
 from rsbook.explore.sliders._frame import Frame, Step
+from rsbook.explore.sliders._labels import INK, label_ends
 from rsbook.explore.sliders._panel import AGAINST, Design, Settings, Still, named_by
 from rsbook.explore.sliders._slider import Slider, shown
-from rsbook.plots._style import GREY, PALETTE, RED, literal
+from rsbook.explore.sliders._window import SIZE, Limits, Ticks, Window, around, lay_out
+from rsbook.plots._style import BLUE, GREEN, GREY
 
 Quantity = Outcome | Callable[..., float]
 
-_COLOURS = [colour for colour in PALETTE if colour != RED]
-_MARKERS = "osD^vP"
-# About how many characters of a tick label, and of a legend, fit across a panel.
-_TICK_ROOM, _LEGEND_ROOM = 36, 50
+_OTHERS = [(INK, "-"), ("#A4508B", "-"), (GREY, "--"), ("#8C6D1F", "-"), (INK, ":"), (GREY, "-.")]
+# About how many characters of tick labels fit across an inch.
+_TICK_ROOM = 12
 _MOST_KEPT = 4096
+_PERCENT_FLOORS = (0, 20, 40, 60, 80, 90)
 
 
 def curves(
@@ -39,7 +41,8 @@ def curves(
     """Make a panel of long-run curves, with the current setting marked.
 
     The curves run along the numeric slider that was moved last. The panel says whether they
-    are exact or how many trials they rest on, and its caption reads off the marked values.
+    are exact or how many trials they rest on, and its caption reads off the marked values. The
+    first curve's value also stands beside the sliders, in every view.
 
     Parameters
     ----------
@@ -70,46 +73,72 @@ def curves(
     --------
     >>> from rsbook.explore import Slider, curves, explore
     >>> cost = curves("Observations", {"each": lambda delta: 8 / delta**2}, ylim=(0, 40))
-    >>> explorer = explore(cost, delta=Slider("δ", [0.5, 1, 2]))
+    >>> explore(cost, delta=Slider("δ", [0.5, 1, 2]))
+    <Explorer...>
     """
-    if not 1 <= len(lines) <= len(_MARKERS):
-        raise ValueError(f"curves takes from 1 to {len(_MARKERS)} lines, not {len(lines)}")
-    return Design(partial(_Curves, title, lines, ylim, percent, log, promise, against, height))
+    if not 1 <= len(lines) <= len(_OTHERS):
+        raise ValueError(f"curves takes from 1 to {len(_OTHERS)} lines, not {len(lines)}")
+
+    def build(sliders: Mapping[str, Slider]) -> Curves:
+        def exact(function: Callable[..., float]) -> Exact:
+            return Exact(function, named_by(function, sliders))
+
+        own = {name: q if isinstance(q, Outcome) else exact(q) for name, q in lines.items()}
+        plot = Plot(title, own, percent, log, exact(promise) if promise else None, ylim=ylim)
+        return Curves(plot, sliders, against, (SIZE[0], height))
+
+    return Design(build)
 
 
-class _Exact:
+class Exact:
     """A function of some sliders, with the interface of an outcome."""
 
-    def __init__(self, function: Callable[..., float], sliders: Mapping[str, Slider]) -> None:
-        self.depends_on = named_by(function, sliders)
-        self._function = cache(function)
+    def __init__(self, function: Callable[..., float], depends_on: list[str]) -> None:
+        self.depends_on, self._function = depends_on, cache(function)
 
     def point(self, settings: Settings) -> Point:
+        """Return the value, which rests on no trials."""
         return Point(float(self._function(**{n: settings[n] for n in self.depends_on})), 0, 0, 0)
 
 
-class _Curves(Still):
+@dataclass(frozen=True)
+class Plot:
+    """What a panel of curves shows. With no ``ylim`` the axis fits the curves on show.
+
+    The main line is the first, or else the one at the place that ``menu`` has been set to.
+    """
+
+    title: str
+    lines: Mapping[str, Outcome | Exact]
+    percent: bool = False
+    log: bool = False
+    promise: Exact | None = None
+    menu: str | None = None
+    ylim: Limits | None = None
+
+
+class Reading(NamedTuple):
+    """The main line's value at one setting, in words."""
+
+    label: str
+    value: str
+    promise: str
+    basis: str
+
+
+class Curves(Still):
+    """A plot along one slider at a time, and the reading that goes with it."""
+
     def __init__(
         self,
-        title: str,
-        lines: Mapping[str, Quantity],
-        ylim: tuple[float, float],
-        percent: bool,
-        log: bool,
-        promise: Callable[..., float] | None,
-        against: str | None,
-        height: float,
+        plot: Plot,
         sliders: Mapping[str, Slider],
+        against: str | None = None,
+        size: tuple[float, float] = (SIZE[0], SIZE[1] / 2),
     ) -> None:
-        super().__init__(height, {}, crop=False)
-        self._title, self._ylim, self._log, self._sliders = title, ylim, log, sliders
-        self._scale = 100 if percent else 1
-        self._lines = {
-            label: line if isinstance(line, Outcome) else _Exact(line, sliders)
-            for label, line in lines.items()
-        }
-        self._promise = None if promise is None else _Exact(promise, sliders)
-        quantities = [*self._lines.values(), *filter(None, [self._promise])]
+        super().__init__(size, {}, crop=plot.ylim is None)
+        self._plot, self._sliders, self._scale = plot, sliders, 100 if plot.percent else 1
+        quantities = [*plot.lines.values(), *filter(None, [plot.promise])]
         used = {name for quantity in quantities for name in quantity.depends_on}
         if unknown := sorted(used - set(sliders)):
             raise TypeError(f"the curves need a slider for {unknown[0]!r}, or a value in outcome()")
@@ -117,132 +146,160 @@ class _Curves(Still):
         if not numeric or against not in (None, *numeric):
             raise TypeError(f"curves must run along a numeric slider that they use: {numeric}")
         self.runs_along = tuple(numeric) if against is None else (against,)
-        self.depends_on = [AGAINST, *(name for name in sliders if name in used)]
+        self.depends_on = [AGAINST, *(n for n in sliders if n in used or n == plot.menu)]
+        self.title = plot.title
         self._drawn: dict[object, Frame] = {}
 
+    def reading(self, settings: Settings) -> Reading:
+        """Return the main line's value, and how it is known."""
+        plot = self._plot
+        point = list(plot.lines.values())[self._main(settings)].point(settings)
+        promise = ""
+        if plot.promise:
+            value = plot.promise.point(settings).value
+            number = amount(self._scale * value) + "%" * plot.percent
+            promise = "no promise here" if math.isnan(value) else f"promised {number}"
+        return Reading(
+            plot.title.partition(" (")[0], self._written(point), promise, _basis([point])
+        )
+
+    def _main(self, settings: Settings) -> int:
+        menu = self._plot.menu
+        return 0 if menu is None else self._sliders[menu].values.index(settings[menu])
+
     def _render(self, settings: Settings) -> Frame:
-        along = settings[AGAINST]
+        plot, along, main = self._plot, settings[AGAINST], self._main(settings)
         x = settings[along]
         xs = tuple(sorted({*self._sliders[along].values, x}))
-        axes = {"along": along, "low": xs[0], "high": xs[-1]}
         # The marked point is asked for first, so that a kernel measures it first.
-        here = tuple(line.point(settings) for line in self._lines.values())
-        points = tuple(
-            tuple(line.point({**settings, along: stop}) for stop in xs)
-            for line in self._lines.values()
-        )
-        promised = tuple(
-            self._promise.point({**settings, along: stop}).value for stop in xs if self._promise
-        )
+        here = [line.point(settings) for line in plot.lines.values()]
+        stops = [{**settings, along: stop} for stop in xs]
+        points = [[line.point(stop) for stop in stops] for line in plot.lines.values()]
+        promised = [self._scale * plot.promise.point(s).value for s in stops if plot.promise]
+        ys, errors = self._scale * np.array(points)[..., :2].transpose(2, 0, 1)
+        basis = _basis([point for curve in points for point in curve])
+        window = self._window(along, xs, np.append(ys, promised))
+        on_stage = partial(self._on_stage, partial(lay_out, window=window), window, subject=along)
+
+        def draw(ax: Axes) -> None:
+            self._draw_curves(ax, np.array(xs), ys, errors, promised, main, basis)
+
+        def mark(ax: Axes) -> None:
+            ax.axvline(x, color="0.6", linewidth=0.8, zorder=1)
+            ax.plot(x, self._scale * here[main].value, "o", ms=6.5, color=BLUE, clip_on=False)
+
         # Along its own slider a curve stays put, and only the marker is drawn again.
-        key = (along, xs, repr(points), promised)
-        draw = partial(self._draw_curves, xs=xs, points=points, promised=promised)
-        if key not in self._drawn:
+        if (key := (along, xs, ys.tobytes(), repr(promised), main, basis)) not in self._drawn:
             if len(self._drawn) >= _MOST_KEPT:
                 self._drawn.clear()
-            self._drawn[key] = self._on_stage(self._prepare, axes, draw)
-        frame, mark = self._drawn[key], partial(self._draw_marker, x=x, here=here)
-        marker = self._on_stage(self._prepare, axes, mark)
+            self._drawn[key] = on_stage(draw)
+        frame = self._drawn[key]
         if widened := frame.steps[0].caption:
-            frame = self._on_stage(self._prepare, axes, lambda ax: [draw(ax), mark(ax)])
-        else:
-            frame = frame._replace(marks=frame.marks + marker.marks)
-        values = "; ".join(
-            f"{label} = {self._written(point.value)}"
-            for label, point in zip(self._lines, here, strict=True)
+            frame = on_stage(lambda ax: [part(ax) for part in (draw, mark)])
+        marks = frame.marks if widened else frame.marks + on_stage(mark).marks
+        values = [f"{name} {self._written(p)}" for name, p in zip(plot.lines, here, strict=True)]
+        listed = ", ".join(values) if len(values) > 1 else self._written(here[0])
+        caption = f"{plot.title.partition(' (')[0]}: {listed}. {widened}".rstrip()
+        return Frame(
+            frame.backdrop, tuple(m._replace(traced=False) for m in marks), (Step(caption),)
         )
-        caption = f"Marked: {values} ({_basis(points)}).{widened}"
-        return frame._replace(steps=(Step(caption),))
 
-    def _prepare(self, ax: Axes, along: str, low: float, high: float) -> None:
-        slider = self._sliders[along]
-        wide = low > 0 and high >= 5 * low
-        ax.set(xscale="log" if wide else "linear", yscale="log" if self._log else "linear")
-        ax.update_datalim([(low, self._ylim[0]), (high, self._ylim[1])])
-        ax.autoscale_view()
-        ax.set(ylim=self._ylim, xlabel=literal(slider.label))
-        ax.set_title(literal(self._title), pad=15)
-        ax.set_xticks(slider.values, _spaced(slider.values, wide))
-        ax.set_xticks([], minor=True)
-        ax.grid(axis="y", color="0.92")
-        keys = [
-            Line2D([], [], label=literal(label), **_look(i)) for i, label in enumerate(self._lines)
-        ]
-        if self._promise:
-            keys.append(Line2D([], [], color=RED, linestyle="--", linewidth=1, label="promised"))
-        if len(keys) > 1:
-            widths = [len(str(key.get_label())) + 6 for key in keys]
-            ax.figure.legend(
-                handles=keys,
-                loc="outside lower center",
-                ncols=len(keys)
-                if sum(widths) <= _LEGEND_ROOM
-                else _LEGEND_ROOM // max(widths) or 1,
-                handlelength=1.5,
-                handletextpad=0.4,
-                columnspacing=1,
-                borderpad=0,
-            )
+    def _window(self, along: str, xs: tuple[float, ...], ys: np.ndarray) -> Window:
+        plot, slider = self._plot, self._sliders[along]
+        wide = xs[0] > 0 and xs[-1] >= 5 * xs[0]
+        x = around(np.log(xs) if wide else xs, margin=0.03)
+        known = ys[np.isfinite(ys)]
+        log = plot.log and bool(plot.ylim or (len(known) and known.min() > 0))
+        right = min(max(map(len, [*plot.lines, slider.label, "promised.."])), 22)
+        return Window(
+            (math.exp(x[0]), math.exp(x[1])) if wide else x,
+            plot.ylim or _round_limits(known, plot.percent, log),
+            slider.label,
+            xlog=wide,
+            ylog=log,
+            xticks=_spaced(slider.values, wide, _TICK_ROOM * (self.size[0] - 0.6) - right),
+            right=right,
+            title=plot.title,
+        )
 
     def _draw_curves(
         self,
         ax: Axes,
-        xs: tuple[float, ...],
-        points: tuple[tuple[Point, ...], ...],
-        promised: tuple[float, ...],
+        xs: np.ndarray,
+        ys: np.ndarray,
+        errors: np.ndarray,
+        promised: list[float],
+        main: int,
+        basis: str,
     ) -> None:
-        if promised:
-            ax.plot(xs, self._scale * np.array(promised), "--", color=RED, linewidth=1, zorder=3)
-        shaded = False
-        for i, curve in enumerate(points):
-            y, se = self._scale * np.array([(p.value, p.se) for p in curve]).T
-            ax.plot(xs, y, **_look(i))
+        ends, looks = [], [*_OTHERS[:main], (BLUE, "-"), *_OTHERS[main:]]
+        if np.isfinite(promised).any():
+            ax.plot(xs, promised, "--", color=GREEN, linewidth=1.2)
+            ends.append((_last(np.array(promised)), "promised", GREEN))
+        for i, (name, y, se) in enumerate(zip(self._plot.lines, ys, errors, strict=True)):
+            (colour, style), own = looks[i], i == main
+            ax.plot(xs, y, "." + style, color=colour, ms=3.5, lw=1 + 0.8 * own, zorder=2 + own)
+            if len(ys) > 1:
+                ends.append((_last(y), name, colour))
             if (known := np.isfinite(y + se)).any() and se[known].any():
                 # The band is only a guide, and may stop at the edge of the axes.
                 low, high = (np.clip(y + z * se, *ax.get_ylim())[known] for z in (-2, 2))
-                look: dict[str, Any] = {"color": _COLOURS[i], "alpha": 0.2, "linewidth": 0}
-                ax.fill_between(np.array(xs)[known], low, high, gid="untraced", **look)
-                shaded = True
-        basis = _basis(points) + (", ± 2 s.e. shaded" if shaded else "")
-        ax.text(0, 1.02, basis, transform=ax.transAxes, va="bottom", color=GREY, size=8)
+                ax.fill_between(xs[known], low, high, color=colour, alpha=0.15, linewidth=0)
+        label_ends(ax, ends)
+        basis += ", ± 2 s.e." * bool(np.nansum(errors))
+        right = (72 * self.size[0] - 4 - ax.bbox.x0) / ax.bbox.width
+        look: dict[str, Any] = {"ha": "right", "color": GREY, "size": 8}
+        ax.text(right, 1 + 7 / ax.bbox.height, basis, transform=ax.transAxes, **look)
 
-    def _draw_marker(self, ax: Axes, x: float, here: tuple[Point, ...]) -> None:
-        ax.plot([x, x], ax.get_ylim(), color="0.6", linewidth=0.8, zorder=1, gid="untraced")
-        ys = [self._scale * point.value for point in here]
-        ax.plot([x] * len(ys), ys, "o", ms=9, mfc="none", color="black", clip_on=False)
-
-    def _written(self, value: float) -> str:
+    def _written(self, point: Point) -> str:
+        value = point.value
         if math.isnan(value):
             return "–"
-        if self._scale == 100:
-            return f"{value:.1%}"
+        if self._plot.percent:
+            # A chance that is short of certain must not read as certain.
+            return "> 99.9%" if 0.9995 <= value <= 1 and not point.trials else f"{value:.1%}"
         return f"{value:,.0f}" if abs(value) >= 100 else amount(float(f"{value:.3g}"))
 
 
-def _look(i: int) -> dict[str, Any]:
-    return {"color": _COLOURS[i], "marker": _MARKERS[i], "markersize": 3.2, "linewidth": 1.4}
+def _last(values: np.ndarray) -> float:
+    return float(np.append(np.nan, values[np.isfinite(values)])[-1])
 
 
-def _basis(points: tuple[tuple[Point, ...], ...]) -> str:
+def _round_limits(values: np.ndarray, percent: bool, log: bool) -> Limits:
+    """Return round limits, so that few sets of axes serve many curves."""
+    if not len(values):
+        return (0, 102) if percent else (0, 1)
+    low, high = float(values.min()), float(values.max())
+    if log:
+        return 10 ** (math.floor(2 * math.log10(low / 1.1)) / 2), 10 ** (
+            math.ceil(2 * math.log10(high * 1.1)) / 2
+        )
+    if percent and low >= 0 and 50 < high <= 100:
+        floor = max(floor for floor in _PERCENT_FLOORS if floor <= max(low - 2, 0))
+        return floor, 100 + (100 - floor) / 20
+    unit = 2.0 ** math.ceil(math.log2(1.05 * max(high, -low) or 1))
+    return -unit * (low < 0), unit * (high > 0 or low == 0)
+
+
+def _basis(points: list[Point]) -> str:
     """Say how many trials the points rest on."""
-    flat = [point for curve in points for point in curve]
-    if waiting := [point for point in flat if point.trials < point.wanted]:
+    if waiting := [point for point in points if point.trials < point.wanted]:
         least = min(waiting, key=lambda point: point.trials)
-        return f"measuring: {least.trials:,} of {least.wanted:,} trials"
-    if not (counts := [point.trials for point in flat if point.trials]):
+        return f"{least.trials:,} of {least.wanted:,} trials"
+    if not (counts := [point.trials for point in points if point.trials]):
         return "exact"
     span = " to ".join(f"{count:,}" for count in sorted({min(counts), max(counts)}))
-    return f"{'exact, or ' if len(counts) < len(flat) else ''}{span} trials"
+    return f"{'exact, or ' if len(counts) < len(points) else ''}{span} trials"
 
 
-def _spaced(stops: tuple[float, ...], log: bool) -> list[str]:
-    """Label the last stop, the first, and as many others as have room."""
+def _spaced(stops: tuple[float, ...], log: bool, room: float) -> Ticks:
+    """Label the last stop, the first, and as many others as fit in so many characters."""
     places = np.log(stops) if log else np.array(stops, dtype=float)
-    places = _TICK_ROOM * (places - places[0]) / np.ptp(places)
+    places = room * (places - places[0]) / np.ptp(places)
     labels = [""] * len(stops)
     for i in [len(stops) - 1, *range(len(stops) - 1)]:
         label = shown(stops[i])
         taken = ((places[j], other) for j, other in enumerate(labels) if other)
         if all(abs(places[i] - at) > (len(label) + len(other)) / 2 + 0.6 for at, other in taken):
             labels[i] = label
-    return labels
+    return tuple(zip(stops, labels, strict=True))

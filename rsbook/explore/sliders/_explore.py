@@ -4,6 +4,7 @@ import importlib.util
 from typing import Any
 
 from rsbook.explore._mode import static
+from rsbook.explore.sliders._board import LONG_RUN, ONE_RUN, Board, View
 from rsbook.explore.sliders._panel import Design, Draw, Whole
 from rsbook.explore.sliders._slider import Slider
 from rsbook.explore.sliders._static import precompute
@@ -22,9 +23,10 @@ def explore(
     ----------
     *drawings : callable
         Each is ``draw(ax, ...)`` and makes one panel. Its other parameters name the sliders
-        it depends on, and ``seed`` if it is random. A string that it returns is its caption.
-        A plain function draws a whole figure each time, and a static page holds at most 400
-        of those for a sample. :func:`panel` and :func:`curves` make panels with fixed axes.
+        it depends on, and ``seed`` if it is random. A string that it returns or prints is its
+        caption. A plain function draws a whole figure each time, and a static page holds at
+        most 400 of those for a sample. :func:`panel` and :func:`curves` make panels with fixed
+        axes. The curves have a view of their own, "The long run".
     alt : str, optional
         What the explorer shows, for a reader who cannot see it.
     seed : int, default 1
@@ -43,7 +45,8 @@ def explore(
     >>> from rsbook.explore import Slider, explore
     >>> def one_run(ax, delta, seed):
     ...     rs.plot(rs.rinott(rs.models.slippage(4, 0.5), delta=delta, rng=seed), ax=ax)
-    >>> explorer = explore(one_run, delta=Slider("δ", [0.25, 0.5, 1.0], start=0.5))
+    >>> explore(one_run, delta=Slider("δ", [0.25, 0.5, 1.0], start=0.5))
+    <Explorer...>
     """
     if not drawings:
         raise TypeError("explore needs at least one function draw(ax, ...)")
@@ -54,10 +57,19 @@ def explore(
     for name in sliders:
         if not any(name in panel.depends_on for panel in panels):
             raise TypeError(f"no drawing takes {name!r}, so its slider would do nothing")
+    views = [
+        View(ONE_RUN, [panel for panel in panels if not panel.runs_along], alt),
+        View(LONG_RUN, [panel for panel in panels if panel.runs_along], alt),
+    ]
+    return show(Board([view for view in views if view.panels], sliders, alt, seed))
+
+
+def show(board: Board) -> Any:
+    """Return an explorer for a static page or for a kernel, whichever is wanted."""
     if static():
-        return precompute(panels, sliders, alt, seed)
+        return precompute(board)
     if importlib.util.find_spec("ipywidgets") is None:
         raise ImportError("live sliders need ipywidgets: pip install ipywidgets")
     from rsbook.explore.sliders._live import LiveExplorer
 
-    return LiveExplorer(panels, sliders, alt, seed)
+    return LiveExplorer(board)

@@ -1,8 +1,10 @@
 """One drawing of an explorer, and the settings that it depends on."""
 
 import inspect
+import io
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
+from contextlib import redirect_stdout
 from functools import partial
 from typing import Any
 
@@ -11,7 +13,7 @@ from matplotlib.figure import Figure
 
 from rsbook.explore._mode import static
 from rsbook.explore.sliders import _svg
-from rsbook.explore.sliders._frame import WIDTH, Frame, Step
+from rsbook.explore.sliders._frame import Frame, Step
 from rsbook.explore.sliders._slider import Slider
 from rsbook.explore.sliders._stage import Beyond, Stage
 from rsbook.plots._style import STYLE
@@ -21,26 +23,30 @@ Settings = Mapping[str, Any]
 
 # The setting that names the slider which a curve runs along. No keyword can clash with it.
 AGAINST = "slider moved"
-_MOST_STAGES = 64
+_MOST_STAGES, _LONGEST_PRINTOUT = 256, 2000
+# In inches: two of a user's panels fit side by side on a desktop, and one fills a phone.
+_WIDTH = 3.7
 
 
 class Panel(ABC):
     """Makes a frame from the settings in ``depends_on``."""
 
-    height = 3.1
+    size = (_WIDTH, 3.1)
     depends_on: list[str]
     # The sliders that can be its horizontal axis, starting with the first to be.
     runs_along: tuple[str, ...] = ()
     stepped = False
 
     def render(self, settings: Settings) -> Frame:
-        """Draw the panel; an error says at which settings."""
+        """Draw the panel; what it prints joins its caption, and an error says at which settings."""
         own = {name: settings[name] for name in self.depends_on}
         try:
-            return self._render(own)
+            with redirect_stdout(io.StringIO()) as printed:
+                frame = self._render(own)
         except Exception as error:
             error.add_note(f"The explorer was drawing with {own}.")
             raise
+        return _with_note(frame, printed.getvalue().strip()[:_LONGEST_PRINTOUT])
 
     @abstractmethod
     def _render(self, settings: Settings) -> Frame: ...
@@ -55,7 +61,7 @@ class Whole(Panel):
 
     def _render(self, settings: Settings) -> Frame:
         with mpl.rc_context(STYLE):
-            figure = Figure((WIDTH, self.height))
+            figure = Figure(self.size)
             caption = self._draw(figure.subplots(), **settings)
             svg = _svg.whole(figure) if static() else _svg.rastered(figure)
         return Frame(svg, (), (Step(caption if isinstance(caption, str) else ""),))
@@ -64,19 +70,21 @@ class Whole(Panel):
 class Still(Panel):
     """A panel whose axes hold still, so that only its marks are drawn again."""
 
-    def __init__(self, height: float, subplots: Settings, crop: bool) -> None:
-        self.height, self._subplots, self._crop = height, subplots, crop
-        self._stages: dict[tuple[Any, ...], Stage] = {}
+    def __init__(self, size: tuple[float, float], subplots: Settings, crop: bool) -> None:
+        self.size, self._subplots, self._crop = size, subplots, crop
+        self._stages: dict[Hashable, Stage] = {}
         self.beyond: Beyond = {}
 
-    def _on_stage(self, prepare: Draw, fixed: Settings, draw: Draw) -> Frame:
-        """Draw on the axes that ``prepare(ax, **fixed)`` makes, or on wider ones if need be."""
-        key, prepare = tuple(fixed.values()), partial(prepare, **fixed)
+    def _on_stage(self, prepare: Draw, key: Hashable, draw: Draw, subject: str = "") -> Frame:
+        """Draw on the axes that ``prepare(ax)`` makes for ``key``, or on wider ones if need be.
+
+        The package's own drawings name a ``subject``, within which a trace survives a rescaling.
+        """
         if len(self._stages) >= _MOST_STAGES:
             self._stages.clear()
         # A drawing that fails may have spoilt its stage, so it is put back only afterwards.
-        stage = self._stages.pop(key, None) or Stage(prepare, self.height, self._subplots)
-        frame, beyond = stage.sketch(draw) if static() else stage.draw(draw)
+        stage = self._stages.pop(key, None) or Stage(prepare, self.size, self._subplots, subject)
+        frame, beyond = stage.sketch(draw) if subject or static() else stage.draw(draw)
         self._stages[key] = stage
         if self._crop or not beyond:
             return frame
@@ -84,11 +92,15 @@ class Still(Panel):
             least, most = self.beyond.get(axis, (low, high))
             self.beyond[axis] = min(least, low), max(most, high)
         if not static():
-            frame, _ = Stage(prepare, self.height, self._subplots, beyond).draw(draw)
-        note = " The axes have been widened to fit."
-        return frame._replace(
-            steps=tuple(s._replace(caption=s.caption + note) for s in frame.steps)
-        )
+            frame, _ = Stage(prepare, self.size, self._subplots, subject, beyond).draw(draw)
+        return _with_note(frame, "The axes have been widened to fit.")
+
+
+def _with_note(frame: Frame, note: str) -> Frame:
+    if not note:
+        return frame
+    steps = (step._replace(caption=f"{step.caption} {note}".lstrip()) for step in frame.steps)
+    return frame._replace(steps=tuple(steps))
 
 
 class _Marks(Still):
@@ -104,7 +116,8 @@ class _Marks(Still):
 
     def _render(self, settings: Settings) -> Frame:
         draw = partial(self._draw, **{name: settings[name] for name in self._for_marks})
-        return self._on_stage(self._axes, {name: settings[name] for name in self._for_axes}, draw)
+        fixed = {name: settings[name] for name in self._for_axes}
+        return self._on_stage(partial(self._axes, **fixed), tuple(fixed.values()), draw)
 
 
 class Design:
@@ -150,11 +163,12 @@ def panel(
     ...     ax.plot(range(4), [rate**year for year in range(4)], gid="swept")
     ...     for year in range(4):
     ...         yield f"Year {year}", year
-    >>> explorer = explore(growth, rate=Slider("rate", [1, 2, 3]))
+    >>> explore(growth, rate=Slider("rate", [1, 2, 3]))
+    <Explorer...>
     """
     if not callable(axes):
         raise TypeError(f"panel needs a function that sets up the axes, not {axes!r:.60}")
-    options = {"height": height, "subplots": subplots, "crop": crop}
+    options = {"size": (_WIDTH, height), "subplots": subplots, "crop": crop}
     return lambda draw: Design(partial(_Marks, axes, draw, options))
 
 

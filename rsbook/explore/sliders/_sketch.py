@@ -33,7 +33,10 @@ _DASHES = {"-": (), "--": (3.7, 1.6), "-.": (6.4, 1.6, 1, 1.6), ":": (1, 1.65)}
 _ANCHORS = {"left": "start", "center": "middle", "right": "end"}
 # How far below its given place a line of text has its baseline, in font sizes.
 _DROPS = {"baseline": 0, "bottom": -0.21, "center": 0.28, "top": 0.76}
-_PASSED_ON = {"get_xlim", "get_ylim", "transAxes", "get_xaxis_transform", "get_yaxis_transform"}
+_PASSED_ON = {
+    *("get_xlim", "get_ylim", "get_xaxis_transform", "get_yaxis_transform"),
+    *("transAxes", "transData", "bbox"),
+}
 
 
 class Unsupported(BaseException):
@@ -100,12 +103,16 @@ class Sketch:
         self.real, self._clip, self._font_size = real, clip, font_size
         self._height = real.figure.bbox.height
         self.shapes: list[Shape] = []
-        self.extents: dict[str, list[Floats]] = {"x": [], "y": []}
+        self._extents: dict[str, list[Floats]] = {"x": [], "y": []}
 
     def __getattr__(self, name: str) -> Any:
         if name not in _PASSED_ON:
             raise Unsupported(name)
         return getattr(self.real, name)
+
+    def drawn(self) -> list[Floats]:
+        """Return every x, and every y, that has been drawn."""
+        return [np.concatenate([[], *values]) for values in self._extents.values()]
 
     def plot(self, *arguments: Any, **keywords: Any) -> list[Shape]:
         """Draw ``x, y`` and perhaps a format; ``y`` may have a column for each line."""
@@ -165,8 +172,9 @@ class Sketch:
     def text(self, x: float, y: float, words: object, **keywords: Any) -> Shape:
         """Write one line of plain text."""
         options, words = _Options(keywords), str(words)
-        if "\n" in words or "$" in words:
+        if "\n" in words or "$" in words.replace(r"\$", ""):
             raise Unsupported("text with maths or several lines")
+        words = words.replace(r"\$", "$")
         x, y = options.left.pop("transform", self.real.transData).transform((x, y))
         size = options("fontsize", self._font_size)
         if isinstance(size, str):
@@ -224,8 +232,8 @@ class Sketch:
             data[:, i % len(xs), i // len(xs)] = column
         if not gaps and not np.isfinite(data).all():
             raise Unsupported("NaN in a shape")
-        self.extents["x"].append(data[..., 0].ravel())
-        self.extents["y"].append(data[..., 1].ravel())
+        self._extents["x"].append(data[..., 0].ravel())
+        self._extents["y"].append(data[..., 1].ravel())
         places = self.real.transData.transform(data.reshape(-1, 2))
         return (places * [1, -1] + [0, self._height]).reshape(data.shape)
 

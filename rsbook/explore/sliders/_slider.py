@@ -1,5 +1,6 @@
 """One dial of an explorer."""
 
+import math
 from collections.abc import Iterable
 from itertools import pairwise
 from numbers import Integral, Real
@@ -20,7 +21,7 @@ class Slider:
     values : iterable
         The stops on a static page: numbers in increasing order, or names for a menu.
     start : optional
-        The stop to begin at; by default the first.
+        Where to begin; by default the first stop. In a kernel it may be any number.
     live : iterable, optional
         Further stops for a running kernel. By default there are up to three round numbers
         between each two stops; pass ``()`` for none.
@@ -44,17 +45,25 @@ class Slider:
         self.values = plain(values)
         if len(self.values) < 2 or len(set(self.values)) < len(self.values):
             raise ValueError(f"slider {label!r} needs at least two values, all different")
-        if start is not None and start not in self.values:
+        self._numeric = all(map(is_number, self.values))
+        if start is None or start in self.values:
+            self.start = self.values[0 if start is None else self.values.index(start)]
+        elif self._numeric and is_number(start) and math.isfinite(start):
+            (self.start,) = plain([start])
+        else:
             raise ValueError(f"slider {label!r}: start={start!r} is not one of {self.values}")
-        self.start = self.values[0 if start is None else self.values.index(start)]
-        self._numeric = all(isinstance(v, Real) and not isinstance(v, bool) for v in self.values)
         if self._numeric:
             if list(self.values) != sorted(self.values):
                 raise ValueError(f"slider {label!r}: values must be in increasing order")
             finer = _between(self.values) if live is None else plain(live)
-            self.live = tuple(sorted({*self.values, *finer}))
+            self.live = tuple(sorted({*self.values, *finer, self.start}))
         else:
             self.live = tuple(dict.fromkeys(self.values + plain(() if live is None else live)))
+
+
+def is_number(value: Any) -> bool:
+    """Whether a value belongs on a slider, and not in a menu."""
+    return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def shown(value: Any) -> str:

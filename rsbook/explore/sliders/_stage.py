@@ -1,6 +1,7 @@
 """Axes that are drawn once, on which each frame draws only its own marks."""
 
 import inspect
+import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
@@ -16,7 +17,7 @@ from matplotlib.transforms import Bbox
 
 from rsbook._text import amount
 from rsbook.explore.sliders import _svg
-from rsbook.explore.sliders._frame import WIDTH, Frame, Mark, Step
+from rsbook.explore.sliders._frame import Frame, Mark, Scale, Step
 from rsbook.explore.sliders._sketch import Shape, Sketch, Unsupported
 from rsbook.plots._style import STYLE
 
@@ -26,10 +27,15 @@ _STYLE: dict[Any, Any] = {
     "savefig.bbox": "standard",
     "svg.fonttype": "none",
     "font.sans-serif": ["DejaVu Sans"],
-    "font.size": 9.5,
+    "font.size": 9,
     "axes.titlesize": 10,
     "legend.fontsize": 9,
 }
+# A white edge keeps a label legible across a line, and text grows where a phone shrinks it.
+_LETTERING = (
+    "<style>text{{paint-order:stroke;stroke:#fff;stroke-width:2px;stroke-linejoin:round}}"
+    "@media(max-width:{:.0f}px){{text{{font-size:10.5px!important}}}}</style>"
+)
 
 # The least and greatest value drawn beyond the limits, by the axes' number and "x" or "y".
 Beyond = dict[tuple[int, str], tuple[float, float]]
@@ -42,11 +48,12 @@ class Stage:
     def __init__(
         self,
         prepare: Callable[[Any], object],
-        height: float,
+        size: tuple[float, float],
         subplots: Mapping[str, Any],
+        subject: str = "",
         widen: Beyond | None = None,
     ) -> None:
-        self._figure = Figure((WIDTH, height), dpi=_svg.POINTS_AN_INCH)
+        self._figure = Figure(size, dpi=_svg.POINTS_AN_INCH)
         self._target = self._figure.subplots(**subplots)
         prepare(self._target)
         self._axes = self._figure.axes
@@ -58,6 +65,9 @@ class Stage:
             ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
         svg = _svg.whole(self._figure).removesuffix("</svg>")
         self._figure.set_layout_engine("none")
+        self._scale = _scale(self._axes[0], subject) if subject else None
+        if subject:
+            svg += _LETTERING.format(80 * size[0])
         self._backdrop = svg + "".join(map(_area, range(len(self._axes)), self._axes)) + "</svg>"
         self._fixed = {artist for ax in self._axes for artist in ax.get_children()}
         self._layout = self._describe()
@@ -78,10 +88,7 @@ class Stage:
         except (Unsupported, TypeError):
             # A real mistake raises its TypeError again, in matplotlib's words.
             return self.draw(draw)
-        drawn = [
-            [np.concatenate([[], *k.extents[name]]) for name in "xy"] for k in sketches.values()
-        ]
-        return frame, self._beyond(drawn)
+        return frame, self._beyond([sketch.drawn() for sketch in sketches.values()])
 
     @mpl.rc_context(_STYLE)
     def draw(self, draw: Callable[[Any], Any]) -> tuple[Frame, Beyond]:
@@ -122,11 +129,17 @@ class Stage:
         if not steps:
             raise ValueError("a drawing with steps must yield at least once")
         marks = (
-            Mark(s.svg, spans[s][0], spans[s][1], s.gid == "swept", s.gid != "untraced")
+            Mark(
+                s.svg,
+                spans[s][0],
+                spans[s][1],
+                "swept" in (s.gid or ""),
+                "untraced" not in (s.gid or ""),
+            )
             for s in sorted(spans, key=lambda shape: shape.zorder)
             if s.svg
         )
-        return Frame(self._backdrop, tuple(marks), tuple(steps))
+        return Frame(self._backdrop, tuple(marks), tuple(steps), self._scale)
 
     def _shape(self, artist: Artist | Shape) -> Shape:
         if isinstance(artist, Shape):
@@ -168,12 +181,18 @@ def _area(number: int, ax: Axes) -> str:
     )
 
 
+def _scale(ax: Axes, subject: str) -> Scale:
+    (x, _, x0), (_, y, y0), _ = (ax.transLimits + ax.transAxes).get_matrix().tolist()
+    name = f"{zlib.crc32(subject.encode()):x}"
+    return Scale(name, x, x0, -y, float(ax.figure.bbox.height) - y0)
+
+
 def _labels(ax: Axes) -> tuple[str, ...]:
     return ax.get_title("left"), ax.get_xlabel(), ax.get_ylabel()
 
 
 def _reach(shapes: Iterable[Shape], x: float | None) -> float | None:
-    ax = next((shape.axes for shape in shapes if shape.gid == "swept"), None)
+    ax = next((shape.axes for shape in shapes if "swept" in (shape.gid or "")), None)
     return None if x is None or ax is None else _across(ax, float(x))
 
 

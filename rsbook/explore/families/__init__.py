@@ -1,0 +1,1 @@
+"""One drawing for each family of procedures."""

@@ -1,0 +1,88 @@
+"""What the procedures of a family share: their drawings, outcomes and promise."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rsbook.explore.families._lanes import picks
+from rsbook.explore.families._paths import running_means
+from rsbook.explore.families._run import Case, Run, Runs
+from rsbook.explore.sliders._window import Scene
+from rsbook.results._base import Truth
+from rsbook.sampling._model import Model, as_model
+
+
+class Quantity(NamedTuple):
+    """A panel of the long run: a label for each outcome that it plots, the main one first."""
+
+    title: str
+    lines: Mapping[str, str]
+    percent: bool = False
+    log: bool = False
+    promised: bool = False
+
+
+class Family:
+    """Any procedure that selects or keeps systems. Other families change what they must."""
+
+    # What "One run" and "Many runs" show, for a reader who cannot see them.
+    one_alt = "Each system's running mean, up to the sample size at which it stops"
+    many_alt = "The cost of each run, in a row for the system that it selects"
+    # Settings that the family uses itself, which the procedure need not take.
+    takes: tuple[str, ...] = ("delta",)
+
+    def model(self, systems: Any) -> Model:
+        """Return what the user gave as a model."""
+        return as_model(systems)
+
+    def truth(self, model: Model, settings: Mapping[str, Any]) -> Truth | None:
+        """Return what the results are judged against, if it is known."""
+        if (means := model.true_means) is None:
+            return None
+        return Truth(means.index, means.to_numpy(), settings.get("delta"))
+
+    def call(self, procedure: Callable[..., Any], case: Case, seed: int, **keywords: Any) -> Any:
+        """Run the procedure once, with those of the settings that it takes."""
+        return procedure(case.model, rng=seed, **keywords)
+
+    def one(self, run: Run) -> Scene | str:
+        """Draw one run."""
+        return running_means(run)
+
+    def outcome(self, run: Run) -> dict[str, float]:
+        """Return what is recorded of each trial."""
+        result = run.result
+        found = {"n": result._total()}
+        if hasattr(result, "selected"):
+            found["pick"] = run.position(result.selected)
+        if hasattr(result, "subset"):
+            found["size"] = len(result.subset)
+        verdict = run.verdict._asdict() if run.verdict else {}
+        return found | {
+            key: verdict[key] for key in ("correct", "good") if verdict.get(key) is not None
+        }
+
+    def many(self, runs: Runs) -> Scene | str:
+        """Draw the first trials."""
+        return picks(runs, self.promise(runs))
+
+    def promise(self, case: Case) -> float:
+        """Return the promised chance of success, or NaN where the lead is too small for one."""
+        if case.losses is None or "alpha" not in case.settings:
+            return math.nan
+        lead = np.partition(case.losses, 1)[1]
+        applies = lead >= case.settings.get("delta", 0) * (1 - 1e-9)
+        return 1 - case.settings["alpha"] if applies else math.nan
+
+    def success(self, case: Case) -> Quantity | None:
+        """Say what counts as success. It is asked for only if the truth is known."""
+        lines = {"the best": "correct"} | ({"within δ": "good"} if "delta" in case.settings else {})
+        promised = "alpha" in case.settings
+        return Quantity("Correct selections (%)", lines, percent=True, promised=promised)
+
+    def cost(self, case: Case) -> Quantity:
+        """Say what the procedure costs."""
+        lines = {"mean": "n", "95% point": "n_high"}
+        return Quantity(f"Mean cost ({case.units} in all)", lines, log=True)

@@ -1,0 +1,28 @@
+"""The family of each procedure."""
+
+import inspect
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from rsbook.explore.families._family import Family
+from rsbook.explore.families._stages import Stages
+from rsbook.explore.families._triangle import Triangle
+
+_FAMILIES: dict[str, Family] = {
+    "bechhofer": Stages("N = 2(hσ/δ)²"),
+    "rinott": Stages("N = max(n₀, (hS/δ)²)"),
+    "dudewicz_dalal": Stages("N = max(n₀ + 1, (hS/δ)²)"),
+    "nelson_matejcik": Stages("N = max(n₀, (gS/δ)²)"),
+    "two_stage_bonferroni": Stages("N = max(n₀, (tS/δ)²)"),
+    "rinott_plus": Stages("N = max(n₀, h²V/δ²)"),
+    **dict.fromkeys(["paulson", "kn", "kn_plus", "kn_plus_plus"], Triangle()),
+}
+
+
+def family_of(procedure: Callable[..., Any]) -> Family:
+    """Return a procedure's family. A user's own has that of any that it wraps, or the plainest."""
+    while isinstance(inner := inspect.unwrap(procedure), partial):
+        procedure = inner.func
+    ours = getattr(inner, "__module__", "").startswith("rsbook.")
+    return _FAMILIES.get(inner.__name__ if ours else "", Family())

@@ -1,0 +1,114 @@
+"""What a family's drawings are given: one run, or the outcomes of many."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rsbook._numeric import Floats
+from rsbook.explore.sliders._labels import plural
+from rsbook.results._base import Truth, Verdict
+from rsbook.results._selection import within_delta
+from rsbook.sampling._model import Model
+from rsbook.sampling._streams import Stream
+
+
+@dataclass(frozen=True)
+class Case:
+    """Some systems, and the settings with which a procedure meets them.
+
+    ``truth`` is None unless the model knows it, and then nothing may be called right or wrong.
+    ``procedures`` has the names in the menu of procedures, which is the setting "procedure".
+    """
+
+    model: Model
+    settings: Mapping[str, Any]
+    truth: Truth | None
+    procedures: tuple[str, ...]
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The systems' names as text."""
+        return [str(name) for name in self.model.names]
+
+    @cached_property
+    def sign(self) -> float:
+        """1 if larger is better, and −1 if smaller is."""
+        return -1.0 if (self.settings.get("best") or self.model.best) == "min" else 1.0
+
+    @cached_property
+    def unit(self) -> str:
+        """What one observation is called."""
+        source = self.model._sources[0]
+        if source.batch_size > 1:
+            return "batch"
+        return "observation" if source.is_one_run else "replication"
+
+    @property
+    def units(self) -> str:
+        """What several are called."""
+        return plural(self.unit)
+
+    @cached_property
+    def losses(self) -> Floats | None:
+        """How far each true mean trails the best."""
+        if self.truth is None or not len(self.truth.means):
+            return None
+        scores = self.sign * self.truth.means
+        return np.asarray(scores.max() - scores)
+
+    def standing(self, system: int) -> str:
+        """Return "best", "good" or "bad" for a system's true mean, or nothing if it is unknown."""
+        if self.truth is None or self.losses is None:
+            return ""
+        loss = float(self.losses[system])
+        return "best" if loss == 0 else "good" if within_delta(loss, self.truth) else "bad"
+
+    def judged(self, system: int) -> str:
+        """Return a system's name and, if the truth is known, what kind of choice it is."""
+        worse = "δ or more behind" if "delta" in self.settings else "not"
+        words = {"best": ", the best", "good": ", which is not the best but is within δ of it"}
+        words |= {"bad": f", which is {worse} the best", "": ""}
+        return self.names[system] + words[self.standing(system)]
+
+
+@dataclass(frozen=True)
+class Run(Case):
+    """One result, which is a `NeedMoreData` if a table was too short.
+
+    ``again(**changes)`` repeats it on the same sample. ``home()`` is the same sample's run at
+    the starting values, by which a drawing can hold still as the sliders move.
+    """
+
+    result: Any
+    seed: int
+    again: Callable[..., "Run"]
+    home: Callable[[], "Run"]
+
+    def sample(self, system: int, n: int) -> Floats:
+        """Return a system's first n observations, as the procedure saw them."""
+        stream = Stream(self.seed, self.model.names[system], bool(self.settings.get("crn")))
+        return self.model._sources[system].read(stream, 0, n)[:n]
+
+    def position(self, name: object) -> int:
+        """Return the number of the system with this name."""
+        return self.model.names.index(name)
+
+    @cached_property
+    def verdict(self) -> Verdict | None:
+        """How the run went, if the truth is known."""
+        return None if self.truth is None else self.result._judge(self.truth)
+
+
+@dataclass(frozen=True)
+class Runs(Case):
+    """The outcomes of the first trials, by name. ``again(**changes)`` gives another setting's.
+
+    ``beside`` has those of the other measurements that are to be shown with them, by label.
+    """
+
+    outcomes: Mapping[str, Floats]
+    beside: Mapping[str, Mapping[str, Floats]]
+    again: Callable[..., "Runs"]

@@ -1,0 +1,41 @@
+"""Procedures whose sample sizes depend on the variances alone."""
+
+import math
+
+import numpy as np
+
+from rsbook.explore.families._family import Family, Quantity
+from rsbook.explore.families._paths import running_means
+from rsbook.explore.families._run import Case, Run
+from rsbook.explore.sliders._window import Scene
+
+
+class Stages(Family):
+    """They promise a good selection whatever the means. ``rule`` sets the sample sizes."""
+
+    def __init__(self, rule: str) -> None:
+        self._rule = rule
+
+    def one(self, run: Run) -> Scene:
+        return running_means(run, self._rule)
+
+    def outcome(self, run: Run) -> dict[str, float]:
+        found = super().outcome(run)
+        if run.truth is None or run.losses is None:
+            return found
+        # Shifting the means would change no error, so this run also tells what would have
+        # happened had every rival been exactly δ behind.
+        errors, best = (
+            run.sign * (run.result.means.to_numpy() - run.truth.means),
+            run.losses.argmin(),
+        )
+        return found | {
+            "hardest": np.delete(errors, best).max() - errors[best] < run.settings["delta"]
+        }
+
+    def promise(self, case: Case) -> float:
+        return math.nan if case.truth is None else 1 - case.settings["alpha"]
+
+    def success(self, case: Case) -> Quantity:
+        lines = {"within δ": "good", "the best": "correct", "least favourable": "hardest"}
+        return Quantity("Good selections (%)", lines, percent=True, promised=True)

@@ -1,0 +1,1 @@
+"""The explorer of any procedure on any systems."""

@@ -1,0 +1,96 @@
+"""The one line that makes an explorer of a procedure."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from rsbook import _checks
+from rsbook.explore._mode import static
+from rsbook.explore.measurements._measurement import Measurement
+from rsbook.explore.procedures._experiment import Experiment
+from rsbook.explore.procedures._long_run import LongRun
+from rsbook.explore.procedures._one_run import one_run
+from rsbook.explore.sliders._board import LONG_RUN, MANY_RUNS, ONE_RUN, Board, View
+from rsbook.explore.sliders._explore import show
+from rsbook.explore.sliders._questions import Questions
+
+_NO_TRUTH = "The true means are unknown, so no run is judged."
+_TABLE = "Trials redraw the table's values. A promise holds only for settings chosen beforehand."
+_CHANGED = "(This answer is for the book's own model and settings.)"
+
+
+def explore_procedure(
+    procedure: Callable[..., Any] | Mapping[str, Callable[..., Any]],
+    systems: Any,
+    *,
+    rng: int = 1,
+    trials: int = 400,
+    stored: str | None = None,
+    exact: Measurement | None = None,
+    beside: Mapping[str, Measurement] | None = None,
+    questions: Questions | None = None,
+    **settings: Any,
+) -> Any:
+    """Put sliders on a selection, screening or comparison procedure, for any systems.
+
+    The explorer has three views: one run, many runs, and curves of the long run. It calls a
+    run right or wrong only if ``systems`` is a model with true means. Each observation is
+    simulated once, however the sliders move. Trials start only when you press the button
+    that gives their likely time, and the same button stops them.
+
+    Use it to learn and to plan. A guarantee holds for settings that were chosen before the data
+    were seen, and not for those that turn out to give a winner.
+
+    Parameters
+    ----------
+    procedure : callable or mapping
+        Such as :func:`rsbook.kn`. Several, by name, make a menu.
+    systems : Model, mapping, pandas.DataFrame or callable
+        Simulators or a table, as the procedure takes them; or a function of some of the
+        settings that returns them. A table's trials redraw its values with replacement.
+    rng : int, default 1
+        The first sample's seed. Each new sample takes the next.
+    trials : int, default 400
+        Trials at each setting. They are those that :func:`rsbook.evaluate` runs.
+    stored : str, optional
+        The name under which the book has stored these trials, as with :func:`measured`. If
+        the procedure, the systems or the stops differ from the book's, it has no effect.
+    exact : Measurement, optional
+        Values for the curves that need no trials. Outcomes are named as in the ``runs`` of an
+        :class:`~rsbook.Evaluation`, such as ``correct`` and ``n``.
+    beside : mapping, optional
+        Further curves: a label for each, and a measurement with such outcomes.
+    questions : Questions, optional
+        Predictions to ask for.
+    **settings
+        The procedure's keywords. Each of ``delta``, ``n0``, ``alpha``, ``theta`` and ``budget``
+        gets a slider round its value. Give any setting as a :class:`Slider` to choose its stops.
+
+    Returns
+    -------
+    object
+        Something to display: make it the last line of a cell.
+
+    Examples
+    --------
+    >>> import rsbook as rs
+    >>> from rsbook.explore import explore_procedure
+    >>> systems = {"lean": lambda rng: rng.normal(10, 2), "buffered": lambda rng: rng.normal(9, 3)}
+    >>> explore_procedure(rs.kn, systems, delta=0.5, best="min")
+    <Explorer...>
+    """
+    seed, trials = _checks.whole("rng", rng, 0), _checks.whole("trials", trials, 2)
+    experiment = Experiment(procedure, systems, settings)
+    long_run = LongRun(experiment, trials, stored, exact, beside or {})
+    family, case = experiment.family({}), experiment.case({})
+    # The book's text discusses its own models' cautions.
+    views = [View(ONE_RUN, [one_run(experiment, seed, not long_run.stored)], family.one_alt)]
+    if (long_run.stored or not static()) and not case.model._summarized:
+        views.append(View(MANY_RUNS, [long_run.many()], family.many_alt))
+        views.append(
+            View(LONG_RUN, long_run.curves(), "Curves along the slider that was moved last")
+        )
+    board = Board(views, experiment.sliders, family.one_alt, seed, questions)
+    board.note = _TABLE if experiment.recorded else _NO_TRUTH * (case.truth is None)
+    board.aside = _CHANGED * (stored is not None and not long_run.stored)
+    board.offer, board.source = long_run.offer, long_run
+    return show(board)

@@ -1,0 +1,184 @@
+"""The views of many runs and of the long run, and what the trials will cost."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from rsbook._numeric import Floats
+from rsbook.explore._jobs import Job
+from rsbook.explore._mode import MEASURE_SWITCH, static
+from rsbook.explore.families._family import Quantity
+from rsbook.explore.families._run import Runs
+from rsbook.explore.measurements._measurement import Measurement, Outcome
+from rsbook.explore.measurements._recipe import Recipe
+from rsbook.explore.procedures._experiment import MENU, Experiment
+from rsbook.explore.sliders._curves import Curves, Exact, Plot
+from rsbook.explore.sliders._panel import Settings
+from rsbook.explore.sliders._slider import Slider, shown
+from rsbook.explore.sliders._window import SIZE, Fitted, Scene
+
+_KEPT = 100
+
+
+class LongRun:
+    """An experiment's trials, which wait to be asked for unless the book has ``stored`` them."""
+
+    def __init__(
+        self,
+        experiment: Experiment,
+        trials: int,
+        stored: str | None,
+        exact: Measurement | None,
+        beside: Mapping[str, Measurement],
+    ) -> None:
+        self.experiment, self._exact, self._beside = experiment, exact, beside
+        for other in (*beside.values(), *filter(None, [exact])):
+            if not isinstance(other, Measurement) or other._grid.keys() - experiment.sliders.keys():
+                raise TypeError(f"{other!r:.60} must be a Measurement over some of the sliders")
+        grid = {name: slider.values for name, slider in experiment.sliders.items()}
+        self.measurement = Measurement(
+            stored or "", trials, min(_KEPT, trials), grid, experiment.trials
+        )
+        self.stored = stored is not None and self._load()
+        self.measurement._automatic = self.stored
+        if not self.stored:
+            self.measurement._tallies.clear()
+
+    def at(self, **settings: Any) -> Any:
+        """Return the estimates at a setting; any slider that is left out is at its start."""
+        return self.measurement.at(**self.experiment.start | settings)
+
+    def runs(self, **settings: Any) -> Runs:
+        """Return the first trials at a setting, or under a live slider as many as there are."""
+        settings = self.experiment.start | settings
+        case = self.experiment.case(settings, redrawn=self.experiment.recorded)
+        beside = {
+            name: _first(other, settings) for name, other in self._beside.items() if other._keep
+        }
+
+        def again(**changes: Any) -> Runs:
+            return self.runs(**settings | changes)
+
+        own = _first(self.measurement, settings)
+        return Runs(case.model, case.settings, case.truth, case.procedures, own, beside, again)
+
+    def many(self) -> Fitted:
+        """Return the panel of many runs."""
+
+        def scene(settings: Settings) -> Scene | str:
+            runs = self.runs(**settings)
+            if not runs.outcomes:
+                return "Measuring…" if self.stored else "There are no runs yet at this setting."
+            return self.experiment.family(settings).many(runs)
+
+        return Fitted(scene, list(self.experiment.sliders), self.experiment.home)
+
+    def curves(self) -> list[Curves]:
+        """Return the panels of success, if there is a truth to judge by, and of cost."""
+        experiment = self.experiment
+        case, family = experiment.case({}, redrawn=experiment.recorded), experiment.family({})
+        judged = case.truth is not None or self._exact is not None
+        wanted = [q for q in (family.success(case) if judged else None, family.cost(case)) if q]
+        size = SIZE[0], SIZE[1] / len(wanted)
+        return [Curves(self._plot(quantity), experiment.sliders, size=size) for quantity in wanted]
+
+    def offer(self, jobs: Sequence[Job], settings: Settings) -> str:
+        """Word the button that starts some jobs, with the time that they should take."""
+        if any(not job.wanted for job in jobs):
+            return "Go on simulating"
+        words = f"Run {sum(job.wanted - job.trials for job in jobs):,} trials"
+        if self.experiment.latest is None:
+            return words
+        (known, cost, overhead), memory = self.experiment.latest, self.experiment.memory
+        sliders, seconds = self.experiment.sliders, 0.0
+        # Settings share their observations, so only the costliest of each case is simulated.
+        needs: dict[tuple[Any, ...], float] = {}
+        for key, tally in list(self.measurement._tallies.items()):
+            if tally in jobs:
+                own, left = dict(zip(sliders, key, strict=True)), tally.wanted - tally.trials
+                guess = cost * _dearer(known, own)
+                case = tuple(v for n, v in own.items() if not sliders[n]._numeric and n != MENU)
+                needs[case] = max(needs.get(case, 0), left * (tally.estimates.get("n") or guess))
+                seconds += left * overhead
+        seconds += sum(needs.values()) * memory.seconds / max(memory.made, 1)
+        return f"{words} (about {_duration(seconds)})"
+
+    def _load(self) -> bool:
+        experiment = self.experiment
+        given = {"procedure": experiment.procedures, "systems": experiment.systems}
+        given["settings"] = {
+            name: value for name, value in sorted(experiment.fixed.items()) if value is not None
+        }
+        try:
+            return self.measurement._load(Recipe(**given)) is None
+        except Exception:
+            # A reader's own systems may fail, which the view of one run reports.
+            if static() or os.environ.get(MEASURE_SWITCH):
+                raise
+            return False
+
+    def _plot(self, quantity: Quantity) -> Plot:
+        """Give a line to each choice in the last menu, or else to each outcome."""
+        experiment, source = self.experiment, self._exact or self.measurement
+        menus = [
+            name
+            for name, slider in experiment.sliders.items()
+            if not slider._numeric and name in source._grid
+        ]
+        menu, main = menus[-1] if menus else None, next(iter(quantity.lines.values()))
+        lines: dict[str, Outcome | Exact] = {}
+        if menu:
+            slider = experiment.sliders[menu]
+            lines = {_choice(slider, v): source.outcome(main, **{menu: v}) for v in slider.values}
+        else:
+            lines = {
+                label: source.outcome(name)
+                for label, name in quantity.lines.items()
+                if _has(source, name, self._exact is None)
+            }
+        lines |= {
+            label: other.outcome(main)
+            for label, other in self._beside.items()
+            if _has(other, main, False)
+        }
+
+        def promise(**settings: Any) -> float:
+            return experiment.family(settings).promise(experiment.case(settings))
+
+        promised = Exact(promise, list(experiment.sliders)) if quantity.promised else None
+        return Plot(quantity.title, lines, quantity.percent, quantity.log, promised, menu)
+
+
+def _first(measurement: Measurement, settings: Settings) -> dict[str, Floats]:
+    tally = measurement._ready({name: settings[name] for name in measurement._grid}, least=0)
+    return {name: np.array(values, dtype=float) for name, values in tally.first_trials.items()}
+
+
+def _has(measurement: Measurement, outcome: str, surely: bool) -> bool:
+    first = {name: values[0] for name, values in measurement._grid.items()}
+    return surely or outcome in measurement._tally(tuple(first.values())).names()
+
+
+def _choice(slider: Slider, value: Any) -> str:
+    if isinstance(value, bool):
+        return f"{'with' if value else 'without'} {slider.label}"
+    return shown(value)
+
+
+def _dearer(known: Settings, other: Settings) -> float:
+    """Guess how many times more a run costs at other settings."""
+    if "budget" in known:
+        return float(other["budget"] / known["budget"])
+    if "delta" in known:
+        return float(known["delta"] / other["delta"]) ** 2
+    return float(other.get("n0", 1) / known.get("n0", 1))
+
+
+def _duration(seconds: float) -> str:
+    for unit, length in (("days", 86_400), ("hours", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{math.ceil(seconds)} s"
