@@ -8,6 +8,7 @@ matplotlib and in turning its artists into SVG. Times are processor time.
 import contextlib
 import inspect
 import os
+import re
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -63,12 +64,12 @@ def explorers(page: Path) -> list[tuple[LiveExplorer, list[Slider]]]:
         for cell in jupytext.read(page).cells
         if cell.cell_type == "code" and "remove-cell" not in cell.metadata.get("tags", [])
     ]
-    calls = [i for i, cell in enumerate(cells) if "explore(" in cell or "explore_file(" in cell]
+    calls = [i for i, cell in enumerate(cells) if re.search(r"\bexplore\w*\(", cell)]
     made, build = [], LiveExplorer.__init__
 
-    def remember(self: LiveExplorer, panels: Any, sliders: Any, *args: Any) -> None:
-        build(self, panels, sliders, *args)
-        made.append((self, list(sliders.values())))
+    def remember(self: LiveExplorer, board: Any) -> None:
+        build(self, board)
+        made.append((self, list(board.sliders.values())))
 
     shell = InteractiveShell.instance()
     shell.reset()
@@ -80,7 +81,7 @@ def explorers(page: Path) -> list[tuple[LiveExplorer, list[Slider]]]:
 
 def moves(explorer: LiveExplorer, sliders: list[Slider]) -> Iterator[tuple[float, float, str]]:
     """Yield each slider's ratio to the drawing alone, its seconds a move, and its label."""
-    for control, slider in zip(explorer.children, sliders, strict=False):
+    for control, slider in zip(explorer.controls.values(), sliders, strict=False):
         drawing, stops = Stopwatch(), [stop for stop in slider.values if stop != slider.start]
         # The first move of a slider also makes new axes for the curves, which would flatter it.
         control.value = stops[0]

@@ -42,9 +42,14 @@ def use_style() -> None:
     mpl.rcParams.update(STYLE)
 
 
-def literal(text: object, width: int = 60) -> str:
-    """Return a user's text, shortened to ``width``, so that matplotlib sets no maths in it."""
+def shortened(text: object, width: int) -> str:
+    """Return a user's text on one line, without its middle if it is longer than ``width``."""
     words = " ".join(str(text).split())
     if len(words) > width:
         words = words[: width // 2] + "…" + words[-(width // 2 - 1) :]
-    return words.replace("$", r"\$")
+    return words
+
+
+def literal(text: object, width: int = 60) -> str:
+    """Return a user's text, shortened to ``width``, so that matplotlib sets no maths in it."""
+    return shortened(text, width).replace("$", r"\$")

@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from scipy import stats
 
 from rsbook._numeric import Floats
-from rsbook._text import amount
 from rsbook.explore.families._run import Runs
 from rsbook.explore.sliders._labels import INK, label_ends
 from rsbook.explore.sliders._window import Scene, Window
@@ -70,7 +69,7 @@ def lanes(rows: Sequence[Lane], xlabel: str, caption: str, mean: float | None = 
         if mean is not None and xlabel:
             ax.axvline(mean, color=INK, linewidth=0.8)
             right = mean > 0.7 * ax.get_xlim()[1]
-            words = f"\N{NO-BREAK SPACE}mean {amount(float(f'{mean:.3g}'))}\N{NO-BREAK SPACE}"
+            words = f"\N{NO-BREAK SPACE}their mean\N{NO-BREAK SPACE}"
             ax.text(mean, -0.8, words, ha="right" if right else "left", va="top", color=INK)
         return caption
 
@@ -107,7 +106,7 @@ def picks(runs: Runs, promise: float, along: str = "n", xlabel: str = "") -> Sce
         last = rows[-1]
         words += f" In the last row, {chance(len(last.values), runs.settings['alpha'])}"
     elif not math.isnan(promise):
-        words += f" If the promise is only just kept, {chance(count, 1 - promise)}"
+        words += f" By chance, {chance(count, 1 - promise)}"
     spread = along != "n" or np.ptp(values) or others
     return lanes(rows, xlabel if spread else "", words, float(values.mean()))
 
@@ -140,4 +139,4 @@ def _by_pick(runs: Runs, values: Floats) -> tuple[list[Lane], str]:
 def chance(runs: int, alpha: float) -> str:
     """Say how many failures to expect if the promise is only just kept."""
     low, high = stats.binom.interval(0.95, runs, alpha)
-    return f"chance allows {low:.0f} to {high:.0f} failures in {runs}."
+    return f"a promise that is only just kept gives {low:.0f} to {high:.0f} failures in {runs}."

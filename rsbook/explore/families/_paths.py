@@ -10,7 +10,7 @@ from rsbook._numeric import Floats, Ints
 from rsbook.explore.families._run import Run
 from rsbook.explore.sliders._labels import FAINT, INK, Labels, counted
 from rsbook.explore.sliders._window import Limits, Scene, Window, around
-from rsbook.plots._style import BLUE, GREEN, GREY, RED
+from rsbook.plots._style import BLUE, GREEN, GREY, RED, shortened
 from rsbook.sampling._errors import NeedMoreData
 
 _MOST_DRAWN, _MOST_NAMED, _POINTS = 30, 6, 150
@@ -40,11 +40,14 @@ def running_means(run: Run, rule: str = "") -> Scene:
         if rule and most == n0:
             yield f"By {rule}, that is already enough, so there is no second stage.", n0
         elif rule:
-            ax.vlines(sizes[drawn], *ax.get_ylim(), color="0.8", lw=0.6, ls=":", gid="untraced")
+            stops = ax.vlines(
+                sizes[drawn], *ax.get_ylim(), color=GREY, lw=0.8, ls=":", gid="untraced"
+            )
             yield (
                 f"Each system will stop at {rule}, here from {sizes.min():,} to {most:,}.",
                 n0 or 0,
             )
+            stops.remove()
         for r in np.unique(np.linspace(n0 or 0, most, 6).round().astype(int))[1:-1].tolist():
             left = f"{np.sum(sizes > r)} of the {k} systems"
             yield f"After {counted(r, run.unit)}, sampling goes on for {left}.", r
@@ -69,7 +72,7 @@ def running_means(run: Run, rule: str = "") -> Scene:
                 labels.put(
                     sizes[i],
                     means[i],
-                    f"{_cut(run.names[i])}: N = {sizes[i]:,}",
+                    f"{shortened(run.names[i], 24)}: N = {sizes[i]:,}",
                     colour,
                     i in chosen,
                 )
@@ -101,7 +104,9 @@ def shortfall(run: Run) -> Scene:
             labels.avoid(np.append(r, totals[i]), np.append(path, mean))
         for i, mean in zip(drawn[:_MOST_NAMED], means, strict=False):
             words = f"{more[i]:,} more" if more[i] else "enough"
-            labels.put(totals[i], mean, f"{_cut(run.names[i])}: {words}", RED if more[i] else INK)
+            labels.put(
+                totals[i], mean, f"{shortened(run.names[i], 24)}: {words}", RED if more[i] else INK
+            )
         about = "about " * (not run.result.likely.equals(run.result.needed))
         return (
             f"No result: the table is too short for these settings. It needs {about}"
@@ -126,10 +131,6 @@ def decision(run: Run) -> str:
 
 def _failed(run: Run, system: int) -> bool:
     return hasattr(run.result, "selected") and run.standing(system) == "bad"
-
-
-def _cut(name: str) -> str:
-    return name if len(name) <= 24 else f"{name[:11]}…{name[-12:]}"
 
 
 def _path(

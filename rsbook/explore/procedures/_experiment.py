@@ -17,7 +17,7 @@ from rsbook.explore.sliders._panel import Settings
 from rsbook.explore.sliders._slider import Slider
 from rsbook.models._resampled import resampled
 from rsbook.sampling._errors import NeedMoreData, SimulationError
-from rsbook.sampling._model import Model
+from rsbook.sampling._model import Model, as_model
 from rsbook.sampling._sources import Source
 from rsbook.sampling._streams import Stream, generator
 
@@ -130,8 +130,11 @@ class Experiment:
         if not self.sliders:
             raise TypeError("the procedure takes no setting to move; give one as a Slider")
 
-    def _model(self, family: Family, redrawn: bool = False, **shape: Any) -> Model:
+    def _model(
+        self, family: Family, redrawn: bool = False, measure: str | None = None, /, **shape: Any
+    ) -> Model:
         model = family.model(self.systems(**shape) if callable(self.systems) else self.systems)
+        model = as_model(model, measure)
         if redrawn:
             columns = zip(model.names, model._sources, strict=True)
             data = {
@@ -153,7 +156,10 @@ class Experiment:
         settings = self.fixed | dict(key)
         family = self.family(settings)
         model = self._build(
-            family, redrawn, **{n: settings[n] for n in self._shapers if n in settings}
+            family,
+            redrawn,
+            settings.get("measure"),
+            **{n: settings[n] for n in self._shapers if n in settings},
         )
         return Case(model, settings, family.truth(model, settings), tuple(self.procedures))
 
@@ -162,6 +168,7 @@ class Experiment:
         chosen = self._chosen(own)
         taken = self._keywords[chosen]
         keywords = {name: value for name, value in case.settings.items() if name in taken}
+        keywords.pop("measure", None)
         keywords |= {"progress": False} if "progress" in taken else {}
         began = time.perf_counter() - self.memory.seconds
         try:

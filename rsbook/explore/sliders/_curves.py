@@ -84,7 +84,8 @@ def curves(
             return Exact(function, named_by(function, sliders))
 
         own = {name: q if isinstance(q, Outcome) else exact(q) for name, q in lines.items()}
-        plot = Plot(title, own, percent, log, exact(promise) if promise else None, ylim=ylim)
+        limits = ylim[0], ylim[1]
+        plot = Plot(title, own, percent, log, exact(promise) if promise else None, ylim=limits)
         return Curves(plot, sliders, against, (SIZE[0], height))
 
     return Design(build)
@@ -136,7 +137,7 @@ class Curves(Still):
         against: str | None = None,
         size: tuple[float, float] = (SIZE[0], SIZE[1] / 2),
     ) -> None:
-        super().__init__(size, {}, crop=plot.ylim is None)
+        super().__init__(size, {}, crop=True)
         self._plot, self._sliders, self._scale = plot, sliders, 100 if plot.percent else 1
         quantities = [*plot.lines.values(), *filter(None, [plot.promise])]
         used = {name for quantity in quantities for name in quantity.depends_on}
@@ -194,9 +195,8 @@ class Curves(Still):
                 self._drawn.clear()
             self._drawn[key] = on_stage(draw)
         frame = self._drawn[key]
-        if widened := frame.steps[0].caption:
-            frame = on_stage(lambda ax: [part(ax) for part in (draw, mark)])
-        marks = frame.marks if widened else frame.marks + on_stage(mark).marks
+        marks = frame.marks + on_stage(mark).marks
+        widened = "The axes have been widened to fit." * (plot.ylim not in (None, window.y))
         values = [f"{name} {self._written(p)}" for name, p in zip(plot.lines, here, strict=True)]
         listed = ", ".join(values) if len(values) > 1 else self._written(here[0])
         caption = f"{plot.title.partition(' (')[0]}: {listed}. {widened}".rstrip()
@@ -210,10 +210,10 @@ class Curves(Still):
         x = around(np.log(xs) if wide else xs, margin=0.03)
         known = ys[np.isfinite(ys)]
         log = plot.log and bool(plot.ylim or (len(known) and known.min() > 0))
-        right = min(max(map(len, [*plot.lines, slider.label, "promised.."])), 22)
+        right = min(max(map(len, [*plot.lines, slider.label + "...", "promised.."])), 22)
         return Window(
             (math.exp(x[0]), math.exp(x[1])) if wide else x,
-            plot.ylim or _round_limits(known, plot.percent, log),
+            self._limits(known, log),
             slider.label,
             xlog=wide,
             ylog=log,
@@ -221,6 +221,19 @@ class Curves(Still):
             right=right,
             title=plot.title,
         )
+
+    def _limits(self, values: np.ndarray, log: bool) -> Limits:
+        """Return the limits that were given, or round ones where those do not serve."""
+        if (given := self._plot.ylim) is None:
+            return _round_limits(values, self._plot.percent, log)
+        low, high = sorted(given)
+        values = np.append(values[values > 0] if log else values, given)
+        least, most = float(values.min()), float(values.max())
+        if max(low - least, most - high) <= 1e-9 * (high - low):
+            return given
+        seen = self.beyond.get((0, "y"), given)
+        self.beyond[0, "y"] = min(least, *seen), max(most, *seen)
+        return _round_limits(values, self._plot.percent, log)
 
     def _draw_curves(
         self,

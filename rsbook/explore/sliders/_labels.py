@@ -46,14 +46,15 @@ class Labels:
     ) -> Any:
         """Write words, which may be a user's, near a point, and if asked ``level`` with it."""
         words, (left, bottom, right, top) = literal(words, 40), self._ax.bbox.extents
-        width, height = 72 * CHARACTER * len(words) * (1.05 if bold else 0.93), 72 * LINE
+        width, height = CHARACTER * len(words) * (1.03 if bold else 0.9), LINE
         x, y = np.clip(self._ax.transData.transform((x, y)), (left, bottom), (right, top))
         sides, ups = _PLACES.T
         starts = x + sides * _GAP * np.where(ups == 0, 2, 1)
         x0, y0 = starts - width * (sides < 0), y + (ups - 0.5) * height
         boxes = np.column_stack([x0, y0, x0 + width, y0 + height])
         lows, highs = boxes[:, None, :2], boxes[:, None, 2:]
-        crossed = ((lows < self._points) & (self._points < highs)).all(axis=2).sum(axis=1)
+        xs, ys = self._points[abs(self._points[:, 1] - y) < 3.2 * height].T[:, :, None]
+        crossed = ((x0 < xs) & (xs < x0 + width) & (y0 < ys) & (ys < y0 + height)).sum(axis=0)
         covered = (
             ((lows < self._boxes[:, 2:]) & (self._boxes[:, :2] < highs)).all(axis=2).sum(axis=1)
         )
@@ -75,10 +76,10 @@ class Labels:
 
 def label_ends(ax: Axes, ends: list[tuple[float, str, str]]) -> None:
     """Name lines in the right margin, given the height, name and colour of each."""
-    low, top = ax.get_ylim()
+    low, top = map(float, ax.get_ylim())
     ends = sorted((end for end in ends if np.isfinite(end[0])), reverse=top < low)
     (_, bottom, width, height), x = ax.bbox.bounds, ax.get_xlim()[0]
-    gap = 0.92 * 72 * LINE / height
+    gap = 0.92 * LINE / height
     ys = [(ax.transData.transform((x, y))[1] - bottom) / height for y, _, _ in ends]
     for i in range(len(ys)):
         ys[i] = max(ys[i], ys[i - 1] + gap if i else gap / 2)

@@ -84,7 +84,7 @@ class Still(Panel):
             self._stages.clear()
         # A drawing that fails may have spoilt its stage, so it is put back only afterwards.
         stage = self._stages.pop(key, None) or Stage(prepare, self.size, self._subplots, subject)
-        frame, beyond = stage.sketch(draw) if subject or static() else stage.draw(draw)
+        frame, beyond = stage.sketch(draw, self._crop) if subject or static() else stage.draw(draw)
         self._stages[key] = stage
         if self._crop or not beyond:
             return frame
@@ -92,7 +92,7 @@ class Still(Panel):
             least, most = self.beyond.get(axis, (low, high))
             self.beyond[axis] = min(least, low), max(most, high)
         if not static():
-            frame, _ = Stage(prepare, self.size, self._subplots, subject, beyond).draw(draw)
+            frame, _ = Stage(prepare, self.size, self._subplots, widen=beyond).draw(draw)
         return _with_note(frame, "The axes have been widened to fit.")
 
 

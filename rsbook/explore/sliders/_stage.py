@@ -4,7 +4,7 @@ import inspect
 import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
@@ -31,14 +31,15 @@ _STYLE: dict[Any, Any] = {
     "axes.titlesize": 10,
     "legend.fontsize": 9,
 }
-# A white edge keeps a label legible across a line, and text grows where a phone shrinks it.
-_LETTERING = (
-    "<style>text{{paint-order:stroke;stroke:#fff;stroke-width:2px;stroke-linejoin:round}}"
-    "@media(max-width:{:.0f}px){{text{{font-size:10.5px!important}}}}</style>"
-)
 
 # The least and greatest value drawn beyond the limits, by the axes' number and "x" or "y".
 Beyond = dict[tuple[int, str], tuple[float, float]]
+
+
+class Backdrop(NamedTuple):
+    """What ``prepare`` returns if it has drawn the axes itself."""
+
+    svg: str
 
 
 class Stage:
@@ -55,7 +56,7 @@ class Stage:
     ) -> None:
         self._figure = Figure(size, dpi=_svg.POINTS_AN_INCH)
         self._target = self._figure.subplots(**subplots)
-        prepare(self._target)
+        own = prepare(self._target)
         self._axes = self._figure.axes
         for (number, name), extent in (widen or {}).items():
             _widen(self._axes[number], name, extent)
@@ -63,16 +64,16 @@ class Stage:
             _plain_numbers(ax.xaxis)
             _plain_numbers(ax.yaxis)
             ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
-        svg = _svg.whole(self._figure).removesuffix("</svg>")
+        svg = (own.svg if isinstance(own, Backdrop) else _svg.whole(self._figure)).removesuffix(
+            "</svg>"
+        )
         self._figure.set_layout_engine("none")
         self._scale = _scale(self._axes[0], subject) if subject else None
-        if subject:
-            svg += _LETTERING.format(80 * size[0])
         self._backdrop = svg + "".join(map(_area, range(len(self._axes)), self._axes)) + "</svg>"
         self._fixed = {artist for ax in self._axes for artist in ax.get_children()}
         self._layout = self._describe()
 
-    def sketch(self, draw: Callable[[Any], Any]) -> tuple[Frame, Beyond]:
+    def sketch(self, draw: Callable[[Any], Any], crop: bool = False) -> tuple[Frame, Beyond]:
         """Do as `draw` does, but by the shortcut if the drawing's calls allow it."""
         sketches = {
             ax: Sketch(ax, f"axes{number}", _STYLE["font.size"])
@@ -88,7 +89,7 @@ class Stage:
         except (Unsupported, TypeError):
             # A real mistake raises its TypeError again, in matplotlib's words.
             return self.draw(draw)
-        return frame, self._beyond([sketch.drawn() for sketch in sketches.values()])
+        return frame, {} if crop else self._beyond([sketch.drawn() for sketch in sketches.values()])
 
     @mpl.rc_context(_STYLE)
     def draw(self, draw: Callable[[Any], Any]) -> tuple[Frame, Beyond]:

@@ -3,22 +3,29 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
+from html import escape
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from rsbook._text import amount
 from rsbook.explore._jobs import GLANCE_SECONDS, patience, postponing
 from rsbook.explore.sliders._frame import Frame, Step
 from rsbook.explore.sliders._panel import Draw, Settings, Still
-from rsbook.plots._style import GREY, literal
+from rsbook.explore.sliders._stage import Backdrop
+from rsbook.plots._style import GREY, shortened
 
 # In inches. A laptop shows this picture at 1.75 pixels to a point.
 SIZE = (5.4, 3.45)
-# The room for one character and one line, in inches, at the larger size that a phone uses.
-CHARACTER, LINE = 0.078, 0.16
+# The room for one character and one line, in points, at the larger size that a phone uses.
+CHARACTER, LINE = 5.8, 11.5
+# A white edge keeps a label legible across a line, and text grows where a phone shrinks it.
+_LETTERING = (
+    "text{{paint-order:stroke;stroke:#fff;stroke-width:2px}}"
+    "@media(max-width:{:.0f}px){{text{{font-size:10.5px!important}}}}"
+)
 # Axes grow in steps of this factor, and shrink by its square once the marks fill so little.
 _STEP, _LEAST_FILLED = 2, 1 / 6
 
@@ -74,41 +81,71 @@ def around(*values: Any, margin: float = 0.08) -> Limits:
     return low - room, high + room
 
 
-def lay_out(ax: Axes, window: Window) -> None:
-    """Give axes their limits, ticks and labels, and margins that those fit."""
-    ax.set(xscale="log" if window.xlog else "linear", yscale="log" if window.ylog else "linear")
-    width, height = (pixels / ax.figure.dpi for pixels in ax.figure.bbox.size)
+def lay_out(ax: Axes, window: Window) -> Backdrop:
+    """Give axes their limits and margins, and return their ticks and labels.
+
+    An explorer may need a hundred windows, and matplotlib takes ten times as long to letter one.
+    """
+    width, height = (float(pixels) for pixels in ax.figure.bbox.size)
     xticks = _ticks(window.x, window.xlog, 7) if window.xticks is None else window.xticks
-    yticks = _ticks(window.y, window.ylog, round(1.5 * height) + 1)
+    yticks = _ticks(window.y, window.ylog, round(height / 48) + 1)
     if window.rows is not None:
-        yticks = tuple(enumerate(window.rows))
-        ax.spines["left"].set_visible(False)
-        ax.tick_params(axis="y", length=0)
-    for axis, ticks in ((ax.xaxis, xticks), (ax.yaxis, yticks)):
-        words = {place: literal(text, 24) for place, text in ticks}
-        axis.set_ticks(list(words))
-        axis.set_major_formatter(FuncFormatter(lambda x, _, words=words: words[x]))
-        axis.set_minor_locator(NullLocator())
-    ax.spines["bottom"].set_visible(bool(xticks))
-    ax.spines[:].set_color(GREY)
-    ax.tick_params(color=GREY, labelcolor="0.25")
-    ax.set(xlim=window.x, ylim=window.y)
-    longest = min(max((len(text) for _, text in yticks), default=0), 24)
-    left = 0.12 + CHARACTER * max(longest, 4 if height > 2 else 6) + 0.2 * bool(window.ylabel)
+        yticks = tuple(enumerate(shortened(name, 24) for name in window.rows))
     # A low panel has no line to spare, so its label goes in the margin at the right.
-    beside = window.right > 9 and height < 2
-    bottom = 0.06 + 0.2 * bool(xticks) + 0.17 * (bool(window.xlabel) and not beside)
-    right, top = CHARACTER * window.right, 0.22
-    ax.figure.set_layout_engine("none")  # type: ignore[union-attr]
-    ax.set_position(
-        (left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height)
+    low = height < 150
+    longest = max(6 if low else 3, *(len(text) for _, text in yticks), 0)
+    left, right = (
+        8 + CHARACTER * longest + 14 * bool(window.ylabel),
+        width - CHARACTER * window.right,
     )
-    ax.set_ylabel(literal(window.ylabel, 44))
-    ax.set_xlabel(literal(window.xlabel, window.right if beside else 60), labelpad=2)
+    beside = low and window.right > 9
+    top, bottom = 16, height - 4 - 14 * bool(xticks) - 13 * (bool(window.xlabel) and not beside)
+    ax.set_position(
+        (left / width, 1 - bottom / height, (right - left) / width, (bottom - top) / height)
+    )
+    for name, log in (("x", window.xlog), ("y", window.ylog)):
+        if log:
+            ax.set(**{f"{name}scale": "log"})
+    ax.set(xlim=window.x, ylim=window.y)
+
+    def text(x: float, y: float, words: str, anchor: str, more: str = "") -> str:
+        place = f'x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}"'
+        return f"<text {place} {more}>{escape(words)}</text>" if words else ""
+
+    ruled = window.rows is None
+    lines = f"M{left:.1f} {bottom:.1f}H{right:.1f}" * bool(xticks)
+    lines += f"M{left:.1f} {top}V{bottom:.1f}" * ruled
+    texts = [text(left, 11, shortened(window.title, 40), "start", 'font-weight="bold"')]
+    for value, words in xticks:
+        x = ax.transData.transform((value, window.y[0]))[0]
+        lines += f"M{x:.1f} {bottom:.1f}v3"
+        texts.append(text(x, bottom + 13, words, "middle"))
+    for value, words in yticks:
+        y = height - ax.transData.transform((window.x[0], value))[1]
+        lines += f"M{left:.1f} {y:.1f}h-3" * ruled
+        texts.append(text(left - 5, y + 3, words, "end"))
     if beside:
-        ax.xaxis.set_label_coords(1 + 0.12 / (width - left - right), -0.07)
-        ax.xaxis.label.set_horizontalalignment("left")
-    ax.set_title(literal(window.title, 40), size=9, weight="bold", pad=5)
+        texts.append(
+            text(width - 3, bottom + 13, shortened(window.xlabel, window.right - 3), "end")
+        )
+    else:
+        texts.append(text((left + right) / 2, height - 4, shortened(window.xlabel, 60), "middle"))
+    label = shortened(window.ylabel, int(height / CHARACTER))
+    texts.append(text(-(top + bottom) / 2, 10, label, "middle", 'transform="rotate(-90)"'))
+    return Backdrop(
+        f"{_opening(width, height)}<style>{_LETTERING.format(1.1 * width)}</style>"
+        f'<rect width="100%" height="100%" fill="#fff"/><path d="{lines}" stroke="{GREY}" '
+        f'stroke-width=".7"/><g fill="#333" font-size="9" '
+        f"font-family=\"'DejaVu Sans', sans-serif\">{''.join(texts)}</g></svg>"
+    )
+
+
+def _opening(width: float, height: float) -> str:
+    # Marks that matplotlib has drawn refer to each other by xlink.
+    return (
+        '<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" '
+        f'viewBox="0 0 {width:.1f} {height:.1f}" stroke-linejoin="round">'
+    )
 
 
 def _ticks(limits: Limits, log: bool, count: int) -> Ticks:
@@ -159,9 +196,7 @@ class Fitted(Still):
     def _render(self, settings: Settings) -> Frame:
         scene = self._scene(settings)
         if isinstance(scene, str):
-            width, height = (72 * inches for inches in self.size)
-            blank = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}"></svg>'
-            return Frame(blank, (), (Step(scene),))
+            return Frame(_opening(*(72 * x for x in self.size)) + "</svg>", (), (Step(scene),))
         home = self._home(settings)
         if (key := tuple(home.values())) not in self._windows:
             with postponing(), patience(GLANCE_SECONDS):
