@@ -69,7 +69,7 @@ def lanes(rows: Sequence[Lane], xlabel: str, caption: str, mean: float | None = 
         if mean is not None and xlabel:
             ax.axvline(mean, color=INK, linewidth=0.8)
             right = mean > 0.7 * ax.get_xlim()[1]
-            words = f"\N{NO-BREAK SPACE}their mean\N{NO-BREAK SPACE}"
+            words = "\N{NO-BREAK SPACE}their mean\N{NO-BREAK SPACE}"
             ax.text(mean, -0.8, words, ha="right" if right else "left", va="top", color=INK)
         return caption
 
