@@ -159,10 +159,16 @@ def studies() -> dict[str, tuple[str, Call]]:
     models = rs.models
     airline, funds = models.airline().batched(20), models.investments().batched(10)
     policies, computers, warehouse = models.inventory(), models.computers(), models.warehouse()
-    sixty = models.inventory([(S - d, S) for S in range(40, 160, 20) for d in range(4, 44, 4)])
+    # Policies that order after any demand at all behave alike, and are far from the best.
+    gaps = 1, 2, *range(10, 90, 10)
+    sixty = models.inventory([(S - gap, S) for S in range(80, 200, 20) for gap in gaps])
     clinic, queue = models.clinic(), models.mm1(0.8)
     weeks = rs.Model(
-        {m: partial(_week, models.clinic(mean_service=m)) for m in (7, 7.5, 8)}, best="min"
+        {
+            m: rs.vectorized(partial(_weeks, models.clinic(mean_service=m)), block=64)
+            for m in (7, 7.5, 8)
+        },
+        best="min",
     )
 
     def on(model: rs.Model, words: str, name: str, **keywords: Any) -> tuple[str, Call]:
@@ -203,5 +209,5 @@ def studies() -> dict[str, tuple[str, Call]]:
     return {f"studies/{name}": study for name, study in found.items()}
 
 
-def _week(clinic: rs.models.Clinic, rng: np.random.Generator) -> float:
-    return float(clinic.waits(5, rng=rng).mean())
+def _weeks(clinic: rs.models.Clinic, rng: np.random.Generator, n: int) -> np.ndarray:
+    return np.asarray(clinic.waits(5 * n, rng=rng).reshape(n, -1).mean(axis=1))

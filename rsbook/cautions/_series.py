@@ -11,6 +11,7 @@ from rsbook.cautions._caution import HARMLESS, LEVEL, Caution
 from rsbook.cautions._statistics import (
     FEWEST,
     abnormal,
+    chance_skewness,
     harmless_skewness,
     lag_one,
     lag_one_std,
@@ -62,7 +63,10 @@ def batch_cautions(
 
 
 def _too_skewed(means: Floats) -> bool:
-    return bool(abs(skewness(means[None])[0]) > harmless_skewness(len(means)))
+    b = len(means)
+    return bool(
+        abs(skewness(means[None])[0]) > harmless_skewness(b) + chance_skewness(b, LEVEL) / 2
+    )
 
 
 def correlated(count: int) -> Caution:

@@ -230,5 +230,6 @@ def _result(
 
 
 def _cautions(outline: Floats, b: int, pvalue: float) -> tuple[str, ...]:
-    alike = pvalue <= min(LEVEL, special.ndtr(-HARMLESS / null_std(b)))
+    # This is a second test of the run, so it must be two standard errors above what is harmless.
+    alike = pvalue <= min(LEVEL, special.ndtr(-HARMLESS / null_std(b) - 2))
     return batch_cautions(outline, normal=False) or ((correlated(b),) if alike else ())
