@@ -15,13 +15,17 @@ from rsbook.sampling._model import Model, as_model
 
 
 class Quantity(NamedTuple):
-    """A panel of the long run: a label for each outcome that it plots, the main one first."""
+    """A panel of the long run: a label for each outcome that it plots, the main one first.
+
+    A menu gets a line for each choice instead, unless the chosen one is to stand ``alone``.
+    """
 
     title: str
     lines: Mapping[str, str]
     percent: bool = False
     log: bool = False
     promised: bool = False
+    alone: bool = False
 
 
 class Family:
@@ -32,6 +36,9 @@ class Family:
     many_alt = "The cost of each run, in a row for the system that it selects"
     # Settings that the family uses itself, which the procedure need not take.
     takes: tuple[str, ...] = ("delta",)
+    # Whether one run shows every procedure in a menu, whichever is chosen.
+    together = False
+    no_truth = "The true means are unknown, so no run is judged."
 
     def model(self, systems: Any) -> Model:
         """Return what the user gave as a model."""

@@ -5,9 +5,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from rsbook.explore.families._budget import Budget
 from rsbook.explore.families._family import Family
+from rsbook.explore.families._intervals import Intervals
 from rsbook.explore.families._stages import Stages
 from rsbook.explore.families._triangle import Triangle
+from rsbook.explore.families._wins import Successes, Wins
 
 _FAMILIES: dict[str, Family] = {
     "bechhofer": Stages("N = 2(hσ/δ)²"),
@@ -17,6 +20,10 @@ _FAMILIES: dict[str, Family] = {
     "two_stage_bonferroni": Stages("N = max(n₀, (tS/δ)²)"),
     "rinott_plus": Stages("N = max(n₀, h²V/δ²)"),
     **dict.fromkeys(["paulson", "kn", "kn_plus", "kn_plus_plus"], Triangle()),
+    **{name: Wins(name.upper()) for name in ("bem", "bg", "avc")},
+    "bernoulli": Successes(),
+    **dict.fromkeys(["mcb", "dunnett", "tukey", "bonferroni"], Intervals()),
+    **dict.fromkeys(["ocba", "evi", "knowledge_gradient", "equal_allocation"], Budget()),
 }
 
 

@@ -92,6 +92,12 @@ class Run(Case):
         stream = Stream(self.seed, self.model.names[system], bool(self.settings.get("crn")))
         return self.model._sources[system].read(stream, 0, n)[:n]
 
+    def menu(self) -> dict[str, "Run"]:
+        """Return this sample's run of each procedure, by name."""
+        if len(self.procedures) == 1:
+            return {"": self}
+        return {name: self.again(procedure=name) for name in self.procedures}
+
     def position(self, name: object) -> int:
         """Return the number of the system with this name."""
         return self.model.names.index(name)
@@ -112,3 +118,9 @@ class Runs(Case):
     outcomes: Mapping[str, Floats]
     beside: Mapping[str, Mapping[str, Floats]]
     again: Callable[..., "Runs"]
+
+    def menu(self) -> dict[str, "Runs"]:
+        """Return the runs of each procedure, by name."""
+        if len(self.procedures) == 1:
+            return {"": self}
+        return {name: self.again(procedure=name) for name in self.procedures}

@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from rsbook.explore._jobs import GLANCE_SECONDS, Halted, patience
+from rsbook.explore.families._columns import Race
 from rsbook.explore.families._family import Family
 from rsbook.explore.families._register import family_of
 from rsbook.explore.families._run import Case, Run
@@ -30,7 +31,11 @@ class Experiment:
     """``procedure`` may be a menu of them, and ``systems`` a function of some settings."""
 
     def __init__(
-        self, procedure: Procedure | Mapping[str, Procedure], systems: Any, given: Settings
+        self,
+        procedure: Procedure | Mapping[str, Procedure],
+        systems: Any,
+        given: Settings,
+        together: bool = False,
     ) -> None:
         self.procedures = dict(procedure) if isinstance(procedure, Mapping) else {"": procedure}
         if not self.procedures or not all(map(callable, self.procedures.values())):
@@ -40,6 +45,9 @@ class Experiment:
         self.systems, self.memory = systems, Memory()
         self._shapers = list(inspect.signature(systems).parameters) if callable(systems) else []
         self._families = {name: family_of(p) for name, p in self.procedures.items()}
+        self.together = all(family.together for family in self._families.values())
+        if together and not self.together:
+            self._families, self.together = dict.fromkeys(self.procedures, Race()), True
         self._keywords = {name: self._taken_by(p, given) for name, p in self.procedures.items()}
         self._build = cache(self._model)
         self._case = lru_cache(4096)(self._new_case)

@@ -13,7 +13,6 @@ from rsbook.explore.sliders._board import LONG_RUN, MANY_RUNS, ONE_RUN, Board, V
 from rsbook.explore.sliders._explore import show
 from rsbook.explore.sliders._questions import Questions
 
-_NO_TRUTH = "The true means are unknown, so no run is judged."
 _TABLE = "Trials redraw the table's values. A promise holds only for settings chosen beforehand."
 _CHANGED = "(This answer is for the book's own model and settings.)"
 
@@ -25,7 +24,8 @@ def explore_procedure(
     rng: int = 1,
     trials: int = 400,
     stored: str | None = None,
-    exact: Measurement | None = None,
+    together: bool = False,
+    exact: Measurement | Mapping[str, Measurement] | None = None,
     beside: Mapping[str, Measurement] | None = None,
     questions: Questions | None = None,
     **settings: Any,
@@ -54,9 +54,13 @@ def explore_procedure(
     stored : str, optional
         The name under which the book has stored these trials, as with :func:`measured`. If
         the procedure, the systems or the stops differ from the book's, it has no effect.
-    exact : Measurement, optional
+    together : bool, default False
+        Show a menu of procedures that select by the means side by side, by their sample sizes.
+        Comparisons and budget rules are always shown together.
+    exact : Measurement or mapping, optional
         Values for the curves that need no trials. Outcomes are named as in the ``runs`` of an
-        :class:`~rsbook.Evaluation`, such as ``correct`` and ``n``.
+        :class:`~rsbook.Evaluation`, such as ``correct`` and ``n``; for multinomial selection,
+        ``length`` is the replications of each system. A menu may have one for each procedure.
     beside : mapping, optional
         Further curves: a label for each, and a measurement with such outcomes.
     questions : Questions, optional
@@ -79,7 +83,7 @@ def explore_procedure(
     <Explorer...>
     """
     seed, trials = _checks.whole("rng", rng, 0), _checks.whole("trials", trials, 2)
-    experiment = Experiment(procedure, systems, settings)
+    experiment = Experiment(procedure, systems, settings, _checks.flag("together", together))
     long_run = LongRun(experiment, trials, stored, exact, beside or {})
     family, case = experiment.family({}), experiment.case({})
     # The book's text discusses its own models' cautions.
@@ -90,7 +94,7 @@ def explore_procedure(
             View(LONG_RUN, long_run.curves(), "Curves along the slider that was moved last")
         )
     board = Board(views, experiment.sliders, family.one_alt, seed, questions)
-    board.note = _TABLE if experiment.recorded else _NO_TRUTH * (case.truth is None)
+    board.note = _TABLE if experiment.recorded else family.no_truth * (case.truth is None)
     board.aside = _CHANGED * (stored is not None and not long_run.stored)
     board.offer, board.source = long_run.offer, long_run
     return show(board)

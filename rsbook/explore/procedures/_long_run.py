@@ -31,11 +31,16 @@ class LongRun:
         experiment: Experiment,
         trials: int,
         stored: str | None,
-        exact: Measurement | None,
+        exact: Measurement | Mapping[str, Measurement] | None,
         beside: Mapping[str, Measurement],
     ) -> None:
         self.experiment, self._exact, self._beside = experiment, exact, beside
-        for other in (*beside.values(), *filter(None, [exact])):
+        if isinstance(exact, Mapping) and exact.keys() != experiment.procedures.keys():
+            raise TypeError(f"exact needs an entry for each of {list(experiment.procedures)}")
+        for other in (
+            *beside.values(),
+            *(exact.values() if isinstance(exact, Mapping) else filter(None, [exact])),
+        ):
             if not isinstance(other, Measurement) or other._grid.keys() - experiment.sliders.keys():
                 raise TypeError(f"{other!r:.60} must be a Measurement over some of the sliders")
         grid = {name: slider.values for name, slider in experiment.sliders.items()}
@@ -123,14 +128,17 @@ class LongRun:
     def _plot(self, quantity: Quantity) -> Plot:
         """Give a line to each choice in the last menu, or else to each outcome."""
         experiment, source = self.experiment, self._exact or self.measurement
-        menus = [
-            name
-            for name, slider in experiment.sliders.items()
-            if not slider._numeric and name in source._grid
-        ]
-        menu, main = menus[-1] if menus else None, next(iter(quantity.lines.values()))
+        main = next(iter(quantity.lines.values()))
+        grid = {MENU: ()} if isinstance(source, Mapping) else source._grid
+        menus = [n for n, slider in experiment.sliders.items() if not slider._numeric and n in grid]
+        menu = menus[-1] if menus and not quantity.alone else None
         lines: dict[str, Outcome | Exact] = {}
-        if menu:
+        if isinstance(source, Mapping):
+            menu = MENU
+            for name in experiment.procedures:
+                fixed = {MENU: name} if MENU in source[name]._grid else {}
+                lines[name] = source[name].outcome(main, **fixed)
+        elif menu:
             slider = experiment.sliders[menu]
             lines = {_choice(slider, v): source.outcome(main, **{menu: v}) for v in slider.values}
         else:

@@ -8,7 +8,7 @@ from typing import Any
 from rsbook.explore._jobs import Halted, patience, postpone
 from rsbook.explore._mode import static
 from rsbook.explore.families._paths import shortfall
-from rsbook.explore.procedures._experiment import Experiment
+from rsbook.explore.procedures._experiment import MENU, Experiment
 from rsbook.explore.sliders._labels import counted
 from rsbook.explore.sliders._panel import Draw, Settings
 from rsbook.explore.sliders._window import Fitted, Scene
@@ -36,7 +36,7 @@ def one_run(experiment: Experiment, seed: int, cautions: bool) -> Fitted:
     memory, jobs = experiment.memory, dict[tuple[Any, ...], _Unfinished]()
 
     def scene(settings: Settings) -> Scene | str:
-        settings = {"seed": seed, **settings}
+        settings = {"seed": seed, **experiment.start, **settings}
         try:
             with patience(_PATIENCE_SECONDS):
                 run = experiment.run(**settings)
@@ -60,6 +60,8 @@ def one_run(experiment: Experiment, seed: int, cautions: bool) -> Fitted:
 
     # A table has only one sample, unless the procedure splits a tie.
     depends_on = ["seed"] * (not experiment.recorded) + list(experiment.sliders)
+    if experiment.together and MENU in depends_on:
+        depends_on.remove(MENU)
     return Fitted(scene, depends_on, experiment.home, stepped=True)
 
 
