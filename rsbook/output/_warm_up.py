@@ -59,7 +59,7 @@ def welch(runs: Any, *, window: int | None = None) -> WarmUp:
         raise ValueError(f"window must be at most {(n - 1) // 2:,} for runs of {n:,}, not {w:,}")
     origin = rows[0, -1]  # working from here keeps a large offset out of the sums
     averages = (rows - origin).mean(axis=0)
-    smooth = _moving_averages(averages, w)
+    smooth = moving_averages(averages, w)
     half = len(smooth) // 2
     level = float(sample_mean(smooth[half:]))
     cutoff = _arrival(smooth - level, half)
@@ -89,7 +89,7 @@ def _cut_to_shortest(runs: Floats | list[Floats]) -> tuple[Floats, int]:
     return np.array([run[:n] for run in runs]), sum(len(run) - n for run in runs)
 
 
-def _moving_averages(y: Floats, w: int) -> Floats:
+def moving_averages(y: Floats, w: int) -> Floats:
     """Centred averages of 2w + 1 values, or at the start of as many as fit."""
     # Summed from the end, a wild start spoils only the windows that contain it.
     tails = np.append(np.cumsum(y[::-1])[::-1], 0.0)

@@ -18,14 +18,17 @@ class Quantity(NamedTuple):
     """A panel of the long run: a label for each outcome that it plots, the main one first.
 
     A menu gets a line for each choice instead, unless the chosen one is to stand ``alone``.
+    In place of an outcome's name, a function of the case gives an exact line. ``against`` is
+    the only slider along which the curves should run, if the explorer has it.
     """
 
     title: str
-    lines: Mapping[str, str]
+    lines: Mapping[str, str | Callable[[Case], float]]
     percent: bool = False
     log: bool = False
     promised: bool = False
     alone: bool = False
+    against: str | None = None
 
 
 class Family:
@@ -39,6 +42,10 @@ class Family:
     # Whether one run shows every procedure in a menu, whichever is chosen.
     together = False
     no_truth = "The true means are unknown, so no run is judged."
+    # The most trials that "Many runs" draws, and whether trials may redraw recorded values.
+    kept, redraws = 100, True
+    # Whether axes are fitted afresh when a numeric slider changes the systems.
+    refits = False
 
     def model(self, systems: Any) -> Model:
         """Return what the user gave as a model."""
@@ -70,6 +77,12 @@ class Family:
         return found | {
             key: verdict[key] for key in ("correct", "good") if verdict.get(key) is not None
         }
+
+    def trials(
+        self, procedure: Callable[..., Any], case: Case, seeds: list[int], run: Callable[[int], Run]
+    ) -> Any:
+        """Return a table of outcomes with a row for each seed, whose trial is ``run(seed)``."""
+        return [self.outcome(run(seed)) for seed in seeds]
 
     def many(self, runs: Runs) -> Scene | str:
         """Draw the first trials."""

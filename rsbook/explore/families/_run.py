@@ -118,6 +118,7 @@ class Runs(Case):
     outcomes: Mapping[str, Floats]
     beside: Mapping[str, Mapping[str, Floats]]
     again: Callable[..., "Runs"]
+    home: Callable[[], "Runs"]
 
     def menu(self) -> dict[str, "Runs"]:
         """Return the runs of each procedure, by name."""

@@ -3,8 +3,8 @@
 import copy
 import inspect
 import time
-from collections.abc import Callable, Iterator, Mapping
-from functools import cache, lru_cache
+from collections.abc import Callable, Mapping
+from functools import cache, lru_cache, partial
 from typing import Any
 
 from rsbook.explore._jobs import GLANCE_SECONDS, Halted, patience
@@ -43,7 +43,10 @@ class Experiment:
         if refused := sorted({"executor", "checkpoint"} & given.keys()):
             raise TypeError(f"an explorer keeps its own observations, so it takes no {refused[0]}")
         self.systems, self.memory = systems, Memory()
-        self._shapers = list(inspect.signature(systems).parameters) if callable(systems) else []
+        named = list(inspect.signature(systems).parameters) if callable(systems) else None
+        # A function of rng is one system's simulator, and any other makes the systems.
+        self._made = named is not None and "rng" not in named
+        self._shapers = named if named and self._made else []
         self._families = {name: family_of(p) for name, p in self.procedures.items()}
         self.together = all(family.together for family in self._families.values())
         if together and not self.together:
@@ -78,18 +81,22 @@ class Experiment:
         """Return one run; any slider that is left out is at its start."""
         return self._run(self._key(settings), seed)
 
-    def trials(self, trials: int, seed: int, **settings: Any) -> Iterator[dict[str, float]]:
-        """Yield the outcomes of the trials that :func:`rsbook.evaluate` would run."""
-        key, family = self._key(settings), self.family(settings)
-        for own in generator(f"{seed}/trials").integers(2**63, size=trials).tolist():
-            yield family.outcome(self._new_run(key, own, self.recorded))
+    def trials(self, trials: int, seed: int, **settings: Any) -> Any:
+        """Return the outcomes of the trials that :func:`rsbook.evaluate` would run."""
+        key, chosen = self._key(settings), self._chosen(settings)
+        seeds = generator(f"{seed}/trials").integers(2**63, size=trials).tolist()
+        run = partial(self._new_run, key, redrawn=self.recorded)
+        case = self._case(key, self.recorded)
+        return self._families[chosen].trials(self.procedures[chosen], case, seeds, run)
 
     def home(self, settings: Settings) -> dict[str, Any]:
         """Return the settings by which axes hold still: the start, on this sample and case."""
+        refits = self.family(settings).refits
         kept = [
             n
             for n in settings
-            if n in ("seed", MENU) or (n in self._shapers and not self.sliders[n]._numeric)
+            if n in ("seed", MENU)
+            or (n in self._shapers and (refits or not self.sliders[n]._numeric))
         ]
         return {name: settings[name] if name in kept else self.start[name] for name in settings}
 
@@ -141,7 +148,7 @@ class Experiment:
     def _model(
         self, family: Family, redrawn: bool = False, measure: str | None = None, /, **shape: Any
     ) -> Model:
-        model = family.model(self.systems(**shape) if callable(self.systems) else self.systems)
+        model = family.model(self.systems(**shape) if self._made else self.systems)
         model = as_model(model, measure)
         if redrawn:
             columns = zip(model.names, model._sources, strict=True)
@@ -183,8 +190,9 @@ class Experiment:
             result = self._families[chosen].call(self.procedures[chosen], case, seed, **keywords)
         except NeedMoreData as short:
             result = short
-        if hasattr(result, "_total"):
-            self.latest = own, result._total(), time.perf_counter() - self.memory.seconds - began
+        if not isinstance(result, NeedMoreData):
+            cost = result._total() if hasattr(result, "_total") else self.memory.count(seed)
+            self.latest = own, cost, time.perf_counter() - self.memory.seconds - began
 
         def again(**changes: Any) -> Run:
             return self.run(seed, **own | changes)

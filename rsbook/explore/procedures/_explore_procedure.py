@@ -86,15 +86,18 @@ def explore_procedure(
     experiment = Experiment(procedure, systems, settings, _checks.flag("together", together))
     long_run = LongRun(experiment, trials, stored, exact, beside or {})
     family, case = experiment.family({}), experiment.case({})
+    repeatable = not case.model._summarized and (family.redraws or not experiment.recorded)
     # The book's text discusses its own models' cautions.
     views = [View(ONE_RUN, [one_run(experiment, seed, not long_run.stored)], family.one_alt)]
-    if (long_run.stored or not static()) and not case.model._summarized:
+    if (long_run.stored or not static()) and repeatable:
         views.append(View(MANY_RUNS, [long_run.many()], family.many_alt))
         views.append(
             View(LONG_RUN, long_run.curves(), "Curves along the slider that was moved last")
         )
     board = Board(views, experiment.sliders, family.one_alt, seed, questions)
-    board.note = _TABLE if experiment.recorded else family.no_truth * (case.truth is None)
+    board.note = (
+        _TABLE if experiment.recorded and family.redraws else family.no_truth * (case.truth is None)
+    )
     board.aside = _CHANGED * (stored is not None and not long_run.stored)
     board.offer, board.source = long_run.offer, long_run
     return show(board)

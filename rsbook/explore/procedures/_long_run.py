@@ -2,16 +2,16 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from rsbook._numeric import Floats
-from rsbook.explore._jobs import Job
+from rsbook.explore._jobs import Job, postponing
 from rsbook.explore._mode import MEASURE_SWITCH, static
 from rsbook.explore.families._family import Quantity
-from rsbook.explore.families._run import Runs
+from rsbook.explore.families._run import Case, Runs
 from rsbook.explore.measurements._measurement import Measurement, Outcome
 from rsbook.explore.measurements._recipe import Recipe
 from rsbook.explore.procedures._experiment import MENU, Experiment
@@ -19,8 +19,6 @@ from rsbook.explore.sliders._curves import Curves, Exact, Plot
 from rsbook.explore.sliders._panel import Settings
 from rsbook.explore.sliders._slider import Slider, shown
 from rsbook.explore.sliders._window import SIZE, Fitted, Scene
-
-_KEPT = 100
 
 
 class LongRun:
@@ -45,7 +43,7 @@ class LongRun:
                 raise TypeError(f"{other!r:.60} must be a Measurement over some of the sliders")
         grid = {name: slider.values for name, slider in experiment.sliders.items()}
         self.measurement = Measurement(
-            stored or "", trials, min(_KEPT, trials), grid, experiment.trials
+            stored or "", trials, min(experiment.family({}).kept, trials), grid, experiment.trials
         )
         self.stored = stored is not None and self._load()
         self.measurement._automatic = self.stored
@@ -67,8 +65,14 @@ class LongRun:
         def again(**changes: Any) -> Runs:
             return self.runs(**settings | changes)
 
+        def home() -> Runs:
+            with postponing():
+                return again(**self.experiment.home(settings))
+
         own = _first(self.measurement, settings)
-        return Runs(case.model, case.settings, case.truth, case.procedures, own, beside, again)
+        return Runs(
+            case.model, case.settings, case.truth, case.procedures, own, beside, again, home
+        )
 
     def many(self) -> Fitted:
         """Return the panel of many runs."""
@@ -87,8 +91,11 @@ class LongRun:
         case, family = experiment.case({}, redrawn=experiment.recorded), experiment.family({})
         judged = case.truth is not None or self._exact is not None
         wanted = [q for q in (family.success(case) if judged else None, family.cost(case)) if q]
-        size = SIZE[0], SIZE[1] / len(wanted)
-        return [Curves(self._plot(quantity), experiment.sliders, size=size) for quantity in wanted]
+        sliders, size = experiment.sliders, (SIZE[0], SIZE[1] / len(wanted))
+        return [
+            Curves(self._plot(q), sliders, q.against if q.against in sliders else None, size)
+            for q in wanted
+        ]
 
     def offer(self, jobs: Sequence[Job], settings: Settings) -> str:
         """Word the button that starts some jobs, with the time that they should take."""
@@ -128,10 +135,14 @@ class LongRun:
     def _plot(self, quantity: Quantity) -> Plot:
         """Give a line to each choice in the last menu, or else to each outcome."""
         experiment, source = self.experiment, self._exact or self.measurement
-        main = next(iter(quantity.lines.values()))
+        main = next((name for name in quantity.lines.values() if isinstance(name, str)), "")
         grid = {MENU: ()} if isinstance(source, Mapping) else source._grid
         menus = [n for n, slider in experiment.sliders.items() if not slider._numeric and n in grid]
-        menu = menus[-1] if menus and not quantity.alone else None
+        menu = menus[-1] if menus and main and not quantity.alone else None
+
+        def exact(function: Callable[[Case], float]) -> Exact:
+            return Exact(lambda **own: function(experiment.case(own)), list(experiment.sliders))
+
         lines: dict[str, Outcome | Exact] = {}
         if isinstance(source, Mapping):
             menu = MENU
@@ -143,20 +154,17 @@ class LongRun:
             lines = {_choice(slider, v): source.outcome(main, **{menu: v}) for v in slider.values}
         else:
             lines = {
-                label: source.outcome(name)
+                label: exact(name) if callable(name) else source.outcome(name)
                 for label, name in quantity.lines.items()
-                if _has(source, name, self._exact is None)
+                if callable(name) or _has(source, name, self._exact is None)
             }
         lines |= {
             label: other.outcome(main)
             for label, other in self._beside.items()
             if _has(other, main, False)
         }
-
-        def promise(**settings: Any) -> float:
-            return experiment.family(settings).promise(experiment.case(settings))
-
-        promised = Exact(promise, list(experiment.sliders)) if quantity.promised else None
+        promise = exact(lambda case: experiment.family(case.settings).promise(case))
+        promised = promise if quantity.promised else None
         return Plot(quantity.title, lines, quantity.percent, quantity.log, promised, menu)
 
 
