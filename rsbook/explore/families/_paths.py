@@ -10,7 +10,7 @@ from rsbook._numeric import Floats, Ints
 from rsbook.explore.families._run import Run
 from rsbook.explore.sliders._labels import FAINT, INK, Labels, counted
 from rsbook.explore.sliders._window import Limits, Scene, Window, around
-from rsbook.plots._style import BLUE, GREEN, GREY, RED, shortened
+from rsbook.plots._style import BLUE, GREEN, GREY, RED
 from rsbook.sampling._errors import NeedMoreData
 
 _MOST_DRAWN, _MOST_NAMED, _POINTS = 30, 6, 150
@@ -72,7 +72,7 @@ def running_means(run: Run, rule: str = "") -> Scene:
                 labels.put(
                     sizes[i],
                     means[i],
-                    f"{shortened(run.names[i], 24)}: N = {sizes[i]:,}",
+                    f"{run.names[i]}: N = {sizes[i]:,}",
                     colour,
                     i in chosen,
                 )
@@ -90,6 +90,7 @@ def shortfall(run: Run) -> Scene:
     sources = run.model._sources
     have = np.array([source.length or 0 for source in sources])
     more: Ints = run.result.likely.to_numpy()[-len(have) :]
+    n0 = given if isinstance(given := run.settings.get("n0"), int) else 0
     totals = have + np.ceil(more / sources[0].batch_size)
     drawn = [i for i in np.argsort(-more, kind="stable").tolist() if have[i]][:_MOST_DRAWN]
     means = np.array([run.sample(i, have[i]).mean() for i in drawn])
@@ -105,13 +106,14 @@ def shortfall(run: Run) -> Scene:
         for i, mean in zip(drawn[:_MOST_NAMED], means, strict=False):
             words = f"{more[i]:,} more" if more[i] else "enough"
             labels.put(
-                totals[i], mean, f"{shortened(run.names[i], 24)}: {words}", RED if more[i] else INK
+                totals[i], mean, f"{run.names[i]}: {words}", RED if more[i] else INK
             )
         about = "about " * (not run.result.likely.equals(run.result.needed))
         return (
             f"No result: the table is too short for these settings. It needs {about}"
             f"{counted(more.sum(), 'more replication')}, "
             f"for {np.sum(more > 0)} of the {len(more)} systems."
+            + " That only completes the first stage." * bool(have.min() < n0)
         )
 
     return Scene(_window(run, totals.max(), means), draw)

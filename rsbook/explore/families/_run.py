@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rsbook._numeric import Floats
-from rsbook.explore.sliders._labels import plural
+from rsbook.explore.sliders._labels import plural, told_apart
 from rsbook.results._base import Truth, Verdict
 from rsbook.results._selection import within_delta
 from rsbook.sampling._model import Model
@@ -30,8 +30,8 @@ class Case:
 
     @cached_property
     def names(self) -> list[str]:
-        """The systems' names as text."""
-        return [str(name) for name in self.model.names]
+        """The systems' names as text that is short enough for a label, and all different."""
+        return told_apart([str(name) for name in self.model.names])
 
     @cached_property
     def sign(self) -> float:
@@ -67,10 +67,11 @@ class Case:
         return "best" if loss == 0 else "good" if within_delta(loss, self.truth) else "bad"
 
     def judged(self, system: int) -> str:
-        """Return a system's name and, if the truth is known, what kind of choice it is."""
+        """Return a system's name, and what kind of choice it is or else which direction is best."""
         worse = "δ or more behind" if "delta" in self.settings else "not"
         words = {"best": ", the best", "good": ", which is not the best but is within δ of it"}
-        words |= {"bad": f", which is {worse} the best", "": ""}
+        words |= {"bad": f", which is {worse} the best"}
+        words[""] = f" as having the {'largest' if self.sign > 0 else 'smallest'} mean"
         return self.names[system] + words[self.standing(system)]
 
 

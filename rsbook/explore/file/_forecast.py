@@ -20,8 +20,8 @@ def mean_cost(stds: Floats, delta: float, n0: int, alpha: float) -> float:
     return float(len(stds) * n0 + np.sum(between * (widths > 0)))
 
 
-def chance_correct(gaps: Floats, stds: Floats, delta: float, n0: int, alpha: float) -> float:
-    """Return the chance of selecting the system with the least of ``gaps`` behind the best."""
+def chance_correct(gaps: Floats, stds: Floats, delta: float, n0: int, alpha: float, within: float = 0) -> float:
+    """Return the chance of selecting the best, or any whose gap behind it is less than ``within``."""
     sizes, beyond = _sizes(stds, delta, n0, alpha, _GROUPS)
     chances = -np.diff(beyond, prepend=1)
     typical = np.sqrt(sizes * np.concatenate([sizes[:, :1], sizes[:, :-1] + 1], axis=1))
@@ -30,13 +30,15 @@ def chance_correct(gaps: Floats, stds: Floats, delta: float, n0: int, alpha: flo
     # A steady rival's distribution rises in a narrow range, which needs points of its own.
     steady = np.argsort(scales)[:_MOST_STEADY]
     steady = steady[scales[steady] < scales[best] / 2]
-    x = np.sort(np.concatenate([scales[i] * _POINTS - gaps[i] for i in (best, *steady)]))
+    good = (gaps < within) | (np.arange(len(gaps)) == best)
+    widest = int(np.argmax(scales * good))
+    x = np.sort(np.concatenate([scales[i] * _POINTS - gaps[i] for i in {best, widest, *steady}]))
     # Each final mean is a mixture of normals, and they are independent.
     below = np.array(
         [special.ndtr((x[:, None] + gaps[i]) / errors[i]) @ chances[i] for i in range(len(gaps))]
     )
-    beaten = np.delete(below, best, axis=0).prod(axis=0)
-    return float(np.diff(below[best]) @ (beaten[1:] + beaten[:-1]) / 2)
+    beaten = below[~good].prod(axis=0)
+    return float(np.diff(below[good].prod(axis=0)) @ (beaten[1:] + beaten[:-1]) / 2)
 
 
 def _sizes(stds: Floats, delta: float, n0: int, alpha: float, count: int) -> tuple[Floats, Floats]:

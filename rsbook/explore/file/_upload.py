@@ -1,66 +1,121 @@
-"""The file explorer's upload button and choice of direction, as ipywidgets."""
+"""The file explorer's upload button and menus, as ipywidgets."""
 
+import base64
+import json
 from collections.abc import Mapping
+from html import escape
+from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
+import pandas as pd
 
-from rsbook._checks import Best
-from rsbook.explore.file._panels import Runs
+from rsbook import _checks
+from rsbook.explore._kernel import in_turn
+from rsbook.explore.file._table import table_board
+from rsbook.explore.sliders._board import Board
+from rsbook.explore.sliders._controls import styled, switch
 from rsbook.explore.sliders._frame import paragraph
+from rsbook.explore.sliders._live import LiveExplorer, stylesheet
+from rsbook.files._limits import MAX_BYTES
 from rsbook.files._read import read
+
+_SCRIPT = Path(__file__).with_name("upload.js")
 
 
 class FileBoard(widgets.VBox):
-    """An explorer that is rebuilt for each file uploaded."""
+    """An explorer that is rebuilt, at the reader's settings, for each file uploaded."""
 
     def __init__(
-        self, runs: Runs, explorer: Any, best: Best, read_options: Mapping[str, Any]
+        self, data: pd.DataFrame, board: Board, best: _checks.Best, chosen: bool, options: Mapping[str, Any]
     ) -> None:
-        self._runs: Runs | None = runs
-        self._read_options = read_options
-        self._upload = widgets.FileUpload(description="Upload")
-        self._best = widgets.Dropdown(
-            options=[("the largest mean", "max"), ("the smallest mean", "min")],
-            value=best,
-            description="Best is",
+        """``chosen`` says whether δ is the reader's own, and ``options`` are for `read`."""
+        self._data: pd.DataFrame | None = data
+        self._options, self._chosen, self._busy = options, chosen, False
+        self._name, self._content = "The sample file", bytearray()
+        self.explorer = LiveExplorer(board)
+        script = escape(f"({_SCRIPT.read_text(encoding='utf-8')})(this, {MAX_BYTES})")
+        picker = widgets.HTML(f'{stylesheet()}<input type="file" aria-label="Upload" onchange="{script}">')
+        self.inbox = styled(widgets.Textarea(), "rs-off")
+        self.best = widgets.Dropdown(
+            options=[("the largest mean", "max"), ("the smallest mean", "min")], value=best, description="Best is"
         )
-        self._status = widgets.HTML(_summary("The sample file", runs))
-        self._holder = widgets.VBox([explorer])
-        controls = widgets.HBox([self._upload, self._best], layout={"flex_flow": "row wrap"})
-        super().__init__([controls, self._status, self._holder])
-        self._upload.observe(self._load, "value")
-        self._best.observe(self._turn, "value")
+        self.delta = widgets.FloatText(board.start["delta"], description="δ near")
+        self.measure = styled(widgets.Dropdown(description="Measure"), "rs-off")
+        self.status = widgets.HTML(_summary(self._name, data))
+        bar = styled(widgets.HBox([picker, self.inbox, self.best, self.delta, self.measure]), "rs-upload")
+        self._holder = widgets.Box([self.explorer])
+        super().__init__([bar, self.status, self._holder])
+        self.inbox.observe(self._receive, "value")
+        self.measure.observe(lambda _: self._busy or self._load(), "value")
+        self.best.observe(lambda _: self._show(), "value")
+        self.delta.observe(lambda _: self._busy or self._show(delta=self.delta.value), "value")
+        in_turn(bar)
 
-    def _load(self, _: object) -> None:
-        if not self._upload.value:
+    def __repr__(self) -> str:
+        return repr(self.explorer)
+
+    def _receive(self, _: object) -> None:
+        """Take a piece of a file from upload.js, which waits for the box to be emptied."""
+        if not self.inbox.value:
             return
-        file = self._upload.value[0]
+        self._name, size, start, piece = json.loads(self.inbox.value)
+        self.inbox.value = ""
+        self._content[start:] = base64.b64decode(piece)
         # The last file's winner must not stay on show under this file's name.
-        self._runs, self._holder.children = None, ()
-        try:
-            runs = Runs.of(read(bytes(file["content"]), **self._read_options))
-            self._holder.children = (runs.explorer(self._best.value),)
-        except Exception as error:
-            # A notebook sends a callback's exception to a log that few readers open.
-            self._status.value = paragraph(f"{file['name']} was not used: {error}", "alert")
-            if not isinstance(error, ValueError | ImportError):
-                raise
+        self._data, self._holder.children = None, ()
+        if size > MAX_BYTES:
+            self._refuse(f"it is larger than the limit of {MAX_BYTES / 1e6:g} MB")
+        elif len(self._content) < size:
+            self.status.value = paragraph(f"Reading {self._name}: {len(self._content) / size:.0%}", "status")
         else:
-            self._runs, self._status.value = runs, _summary(file["name"], runs)
+            self._offer(())
+            self._load()
 
-    def _turn(self, _: object) -> None:
-        if self._runs is None:
+    def _offer(self, measures: tuple[str, ...]) -> None:
+        self._busy = True
+        self.measure.options, self.measure.value = measures, None
+        self._busy = False
+        switch(self.measure, "rs-off", not measures)
+
+    def _load(self) -> None:
+        chosen = {} if self.measure.value is None else {"measure": self.measure.value}
+        self._data, self._holder.children = None, ()
+        try:
+            self._data = read(bytes(self._content), **{**self._options, **chosen})
+        except (ValueError, ImportError) as error:
+            if not chosen and (measures := getattr(error, "measures", ())):
+                self._offer(tuple(measures))
+                self.status.value = paragraph(f"{self._name} has several measures. Choose one.", "status")
+            else:
+                self._refuse(error)
+        self._show()
+
+    def _show(self, **changes: float) -> None:
+        if self._data is None:
             return
-        old, new = self._holder.children[0], self._runs.explorer(self._best.value)
-        for before, after in zip(old.children, new.children, strict=True):
-            if isinstance(after, widgets.SelectionSlider):
-                after.value = before.value
-        self._holder.children = (new,)
+        opened = self.explorer.board.start
+        start = {name: control.value for name, control in self.explorer.controls.items()} | changes
+        # Settings are never chosen afresh from the data, unless the reader has chosen no δ at all.
+        self._chosen = self._chosen or start["delta"] != opened["delta"]
+        try:
+            _checks.positive("δ", start["delta"])
+            board = table_board(self._data, self.best.value, start if self._chosen else start | {"delta": None})
+            self.explorer = LiveExplorer(board)
+        except ValueError as error:
+            self._holder.children = ()
+            return self._refuse(error)
+        self._holder.children, self.status.value = (self.explorer,), _summary(self._name, self._data)
+        self._busy = True
+        self.delta.value = board.start["delta"]
+        self._busy = False
+
+    def _refuse(self, reason: object) -> None:
+        self.status.value = paragraph(f"{self._name} was not used: {reason}", "alert")
 
 
-def _summary(name: str, runs: Runs) -> str:
-    counts = runs.data.count()
+def _summary(name: str, data: pd.DataFrame) -> str:
+    counts = data.count()
     each = " to ".join(f"{n:,}" for n in sorted({counts.min(), counts.max()}))
     size = f"{name}: {len(counts):,} systems, with {each} replications each."
-    return paragraph(" ".join([size, *runs.data.attrs["notes"]]), "status")
+    return paragraph(" ".join([size, *data.attrs["notes"]]), "status")

@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from rsbook import _checks
-from rsbook.explore._mode import static
 from rsbook.explore.measurements._measurement import Measurement
 from rsbook.explore.procedures._experiment import Experiment
 from rsbook.explore.procedures._long_run import LongRun
 from rsbook.explore.procedures._one_run import one_run
 from rsbook.explore.sliders._board import LONG_RUN, MANY_RUNS, ONE_RUN, Board, View
+from rsbook.explore.sliders._curves import Curves
 from rsbook.explore.sliders._explore import show
 from rsbook.explore.sliders._questions import Questions
 
@@ -84,20 +84,27 @@ def explore_procedure(
     """
     seed, trials = _checks.whole("rng", rng, 0), _checks.whole("trials", trials, 2)
     experiment = Experiment(procedure, systems, settings, _checks.flag("together", together))
-    long_run = LongRun(experiment, trials, stored, exact, beside or {})
+    long_run = LongRun(experiment, trials, stored, exact, beside)
+    board = board_of(long_run, seed, long_run.curves, questions)
+    board.aside = _CHANGED * (stored is not None and not long_run.stored)
+    return show(board)
+
+
+def board_of(
+    long_run: LongRun, seed: int, curves: Callable[[], list[Curves]], questions: Questions | None
+) -> Board:
+    """Put the three views together."""
+    experiment = long_run.experiment
     family, case = experiment.family({}), experiment.case({})
     repeatable = not case.model._summarized and (family.redraws or not experiment.recorded)
     # The book's text discusses its own models' cautions.
     views = [View(ONE_RUN, [one_run(experiment, seed, not long_run.stored)], family.one_alt)]
-    if (long_run.stored or not static()) and repeatable:
+    if repeatable:
         views.append(View(MANY_RUNS, [long_run.many()], family.many_alt))
-        views.append(
-            View(LONG_RUN, long_run.curves(), "Curves along the slider that was moved last")
-        )
+        views.append(View(LONG_RUN, curves(), "Curves along the slider that was moved last"))
     board = Board(views, experiment.sliders, family.one_alt, seed, questions)
     board.note = (
         _TABLE if experiment.recorded and family.redraws else family.no_truth * (case.truth is None)
     )
-    board.aside = _CHANGED * (stored is not None and not long_run.stored)
     board.offer, board.source = long_run.offer, long_run
-    return show(board)
+    return board

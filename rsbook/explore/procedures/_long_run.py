@@ -28,10 +28,11 @@ class LongRun:
         self,
         experiment: Experiment,
         trials: int,
-        stored: str | None,
-        exact: Measurement | Mapping[str, Measurement] | None,
-        beside: Mapping[str, Measurement],
+        stored: str | None = None,
+        exact: Measurement | Mapping[str, Measurement] | None = None,
+        beside: Mapping[str, Measurement] | None = None,
     ) -> None:
+        beside = beside or {}
         self.experiment, self._exact, self._beside = experiment, exact, beside
         if isinstance(exact, Mapping) and exact.keys() != experiment.procedures.keys():
             raise TypeError(f"exact needs an entry for each of {list(experiment.procedures)}")
@@ -49,6 +50,8 @@ class LongRun:
         self.measurement._automatic = self.stored
         if not self.stored:
             self.measurement._tallies.clear()
+        if static() and stored is None:
+            self.measurement.table()
 
     def at(self, **settings: Any) -> Any:
         """Return the estimates at a setting; any slider that is left out is at its start."""

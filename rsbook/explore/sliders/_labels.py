@@ -1,5 +1,6 @@
 """Labels that go beside what they name, where they hide least."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from rsbook.explore.sliders._window import CHARACTER, LINE
-from rsbook.plots._style import literal
+from rsbook.plots._style import literal, shortened
 
 # A colour has one meaning: BLUE is what was chosen, GREEN the truth or near enough, RED a failure.
 # These are for every other system or curve, and for what is only background.
@@ -88,6 +89,20 @@ def label_ends(ax: Axes, ends: list[tuple[float, str, str]]) -> None:
     for y, (_, words, colour) in zip(ys, ends, strict=True):
         place: dict[str, Any] = {"transform": ax.transAxes, "va": "center"}
         ax.text(1 + _GAP / width, y, literal(words, 22), color=colour, **place)
+
+
+def told_apart(names: list[str], width: int = 22) -> list[str]:
+    """Shorten names, first by the words that they all share, so that no two read alike."""
+    if max(map(len, names)) <= width:
+        return names
+    words = [name.split() for name in names]
+    spare = min(map(len, words)) - 1
+    head = min(len(os.path.commonprefix(words)), spare)
+    tail = min(len(os.path.commonprefix([own[::-1] for own in words])), spare - head)
+    kept = ["…" * bool(head) + " ".join(w[head : len(w) - tail]) + "…" * bool(tail) for w in words]
+    if len(set(short := [shortened(name, width) for name in kept])) == len(short):
+        return short
+    return [f"{i}: {shortened(name, width - 4)}" for i, name in enumerate(kept, 1)]
 
 
 def counted(count: float, thing: str) -> str:

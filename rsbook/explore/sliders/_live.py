@@ -26,6 +26,11 @@ _REFRESH_SECONDS = 0.5
 _STYLE = Path(__file__).parents[1] / "assets" / "explorer.css"
 
 
+def stylesheet() -> str:
+    """Return the site's style as an element, since a notebook loads none of its files."""
+    return f"<style>{_STYLE.read_text(encoding='utf-8')}</style>"
+
+
 class LiveExplorer(widgets.Box):
     """Sliders and buttons, and the view that they redraw."""
 
@@ -56,10 +61,9 @@ class LiveExplorer(widgets.Box):
         self._quizzes = [
             Quiz(board.questions, board.aside, self._pose) for _ in board.questions[:1]
         ]
-        style = f"<style>{_STYLE.read_text(encoding='utf-8')}</style>"
         tabs = [
             *self._tabs * (len(self._tabs) > 1),
-            styled(widgets.HTML(style), "rs-gap"),
+            styled(widgets.HTML(stylesheet()), "rs-gap"),
             button("Reset", self._reset, "rs-plain"),
             widgets.HTML(FULL_SCREEN),
         ]

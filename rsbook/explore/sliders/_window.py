@@ -90,7 +90,7 @@ def lay_out(ax: Axes, window: Window) -> Backdrop:
     xticks = _ticks(window.x, window.xlog, 7) if window.xticks is None else window.xticks
     yticks = _ticks(window.y, window.ylog, round(height / 48) + 1)
     if window.rows is not None:
-        yticks = tuple(enumerate(shortened(name, 24) for name in window.rows))
+        yticks = tuple(enumerate(shortened(name, 30) for name in window.rows))
     # A low panel has no line to spare, so its label goes in the margin at the right.
     low = height < 150
     longest = max(6 if low else 3, *(len(text) for _, text in yticks), 0)
