@@ -4,10 +4,12 @@ from functools import partial
 
 import numpy as np
 import pytest
+from live import move, readings
 
 import rsbook as rs
 from rsbook.explore import Slider, curves, explore, measured
 from rsbook.explore.measurements import _store
+from rsbook.explore.measurements._recipe import Recipe
 
 SHIFT = 0.0
 
@@ -139,19 +141,28 @@ def test_an_estimate_fills_in_while_the_slider_still_answers(seeds):
     async def session():
         design = curves("x", {"x": measure().outcome("x")}, ylim=(-1, 2))
         explorer = explore(design, mean=Slider("mean", [0, 1], live=[0.5]))
-        slider, _, row = explorer.children
-        (view,) = row.children
-        assert "(200 trials)" in view.value and set(seeds) == {1}
-        slider.value = 0.5
-        assert "measuring: 0 of 200 trials" in view.value
-        slider.value = 1
-        assert "(200 trials)" in view.value
-        slider.value = 0.5
-        await explorer._tasks["measure"]
-        return view.value
+        assert readings(explorer).endswith(" 200 trials") and set(seeds) == {1}
+        move(explorer, mean=0.5)
+        assert "0 of 200 trials" in readings(explorer)
+        move(explorer, mean=1)
+        assert "of 200" not in readings(explorer)
+        move(explorer, mean=0.5)
+        await explorer._worker.task
+        return readings(explorer)
 
     shown = asyncio.run(session())
-    assert f"x = {measure().at(mean=0.5)['x']:.3g} (200 trials)" in shown
+    assert shown.startswith(f"x {measure().at(mean=0.5)['x']:.3g} ") and "of 200" not in shown
+
+
+def test_brackets_count_in_a_recipe_but_its_spelling_does_not():
+    def grouped(trials, seed):
+        return {"x": (1 + 0.5) * 2, "y": (trials, seed)}
+
+    recipe = Recipe(grouped)
+    text = "\n".join(recipe.code)
+    respelt = text.replace("'", '"').replace("* 2", "* (2)")
+    assert respelt != text and recipe.matches(respelt.split("\n"), {})
+    assert not recipe.matches(text.replace("(1 + 0.5)", "1 + 0.5").split("\n"), {})
 
 
 @pytest.mark.parametrize(

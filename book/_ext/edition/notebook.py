@@ -29,7 +29,7 @@ BINDER_NOTE = (
     "lost. Download any notebook that you want to keep."
 )
 _FOLDED = {"hide-input", "hide-cell", "remove-input"}
-_TAGS = {"settings", "remove-cell", "hide-output", "remove-output", *_FOLDED}
+_TAGS = {"settings", "remove-cell", "hide-output", "remove-output", "output-first", *_FOLDED}
 # The functions of rsbook.explore that put up an explorer.
 _EXPLORER = re.compile(r"^(?:\w+ = )?(?:explore|play)\w*\(", re.MULTILINE)
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}

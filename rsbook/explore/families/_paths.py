@@ -105,15 +105,14 @@ def shortfall(run: Run) -> Scene:
             labels.avoid(np.append(r, totals[i]), np.append(path, mean))
         for i, mean in zip(drawn[:_MOST_NAMED], means, strict=False):
             words = f"{more[i]:,} more" if more[i] else "enough"
-            labels.put(
-                totals[i], mean, f"{run.names[i]}: {words}", RED if more[i] else INK
-            )
+            labels.put(totals[i], mean, f"{run.names[i]}: {words}", RED if more[i] else INK)
         about = "about " * (not run.result.likely.equals(run.result.needed))
         return (
             f"No result: the table is too short for these settings. It needs {about}"
             f"{counted(more.sum(), 'more replication')}, "
             f"for {np.sum(more > 0)} of the {len(more)} systems."
-            + " That only completes the first stage." * bool(have.min() < n0)
+            + " That only completes the first stage."
+            * bool(have.min() < n0)
         )
 
     return Scene(_window(run, totals.max(), means), draw)

@@ -20,7 +20,9 @@ def mean_cost(stds: Floats, delta: float, n0: int, alpha: float) -> float:
     return float(len(stds) * n0 + np.sum(between * (widths > 0)))
 
 
-def chance_correct(gaps: Floats, stds: Floats, delta: float, n0: int, alpha: float, within: float = 0) -> float:
+def chance_correct(
+    gaps: Floats, stds: Floats, delta: float, n0: int, alpha: float, within: float = 0
+) -> float:
     """Return the chance of selecting the best, or any whose gap behind it is less than ``within``."""
     sizes, beyond = _sizes(stds, delta, n0, alpha, _GROUPS)
     chances = -np.diff(beyond, prepend=1)

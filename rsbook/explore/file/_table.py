@@ -27,7 +27,10 @@ _MOST_SYSTEMS, _STUDIES = 50, 40
 
 
 def table_board(
-    data: pd.DataFrame, best: _checks.Best, start: Mapping[str, Any], questions: Questions | None = None
+    data: pd.DataFrame,
+    best: _checks.Best,
+    start: Mapping[str, Any],
+    questions: Questions | None = None,
 ) -> Board:
     """Return the explorer. ``start`` has α, and δ and n₀ or None to have them suit the table."""
     counts = data.count()
@@ -38,11 +41,15 @@ def table_board(
     columns = [column.dropna().to_numpy() for _, column in data.items()]
     means, stds = (np.array(list(map(f, columns))) for f in (sample_mean, sample_std))
     if not stds.any():
-        raise ValueError("no system's output varies. Did every replication use the same random numbers?")
+        raise ValueError(
+            "no system's output varies. Did every replication use the same random numbers?"
+        )
     sliders = _sliders(data, stds, **start)
     long_run = LongRun(Experiment(rinott, data, {"best": best, **sliders}), _STUDIES)
     gaps = means.max() - means if best == "max" else means - means.min()
-    board = board_of(long_run, 1, [Curves(plot, sliders) for plot in _forecasts(gaps, stds)], questions)
+    board = board_of(
+        long_run, 1, lambda: [Curves(plot, sliders) for plot in _forecasts(gaps, stds)], questions
+    )
     board.note = (
         "δ was chosen to suit these data, so this selection has no guarantee."
         if start["delta"] is None
@@ -67,7 +74,9 @@ def _sliders(
     deltas = [delta if times == 1 else float(f"{times * delta:.3g}") for times in _DELTAS]
     return {
         "delta": Slider("δ", deltas, start=delta, live=_round_numbers(delta)),
-        "n0": Slider("n₀", sorted({*pilots, n0}), start=n0, live=[*range(2, usual), *longer, shortest]),
+        "n0": Slider(
+            "n₀", sorted({*pilots, n0}), start=n0, live=[*range(2, usual), *longer, shortest]
+        ),
         "alpha": Slider("α", sorted({*_ALPHAS, alpha}), start=alpha, live=[0.15, 0.25]),
     }
 
@@ -78,11 +87,17 @@ def _forecasts(gaps: Floats, stds: Floats) -> list[Plot]:
     lines = {
         "within δ": Exact(lambda **at: chance_correct(gaps, stds, **at, within=at["delta"]), names),
         "the best": Exact(lambda **at: chance_correct(gaps, stds, **at), names),
-        "least favourable": Exact(lambda **at: chance_correct(at["delta"] * rivals, stds, **at), names),
+        "least favourable": Exact(
+            lambda **at: chance_correct(at["delta"] * rivals, stds, **at), names
+        ),
     }
-    success = Plot("Forecast success (%)", lines, True, promise=Exact(lambda alpha: 1 - alpha, ["alpha"]))
+    success = Plot(
+        "Forecast success (%)", lines, True, promise=Exact(lambda alpha: 1 - alpha, ["alpha"])
+    )
     cost = {"mean": Exact(lambda **at: mean_cost(stds, **at), names)}
-    return [success] * (len(gaps) <= _MOST_SYSTEMS) + [Plot("Forecast cost (replications)", cost, log=True)]
+    return [success] * (len(gaps) <= _MOST_SYSTEMS) + [
+        Plot("Forecast cost (replications)", cost, log=True)
+    ]
 
 
 def _round_numbers(centre: float) -> list[float]:

@@ -27,7 +27,12 @@ class FileBoard(widgets.VBox):
     """An explorer that is rebuilt, at the reader's settings, for each file uploaded."""
 
     def __init__(
-        self, data: pd.DataFrame, board: Board, best: _checks.Best, chosen: bool, options: Mapping[str, Any]
+        self,
+        data: pd.DataFrame,
+        board: Board,
+        best: _checks.Best,
+        chosen: bool,
+        options: Mapping[str, Any],
     ) -> None:
         """``chosen`` says whether δ is the reader's own, and ``options`` are for `read`."""
         self._data: pd.DataFrame | None = data
@@ -35,15 +40,21 @@ class FileBoard(widgets.VBox):
         self._name, self._content = "The sample file", bytearray()
         self.explorer = LiveExplorer(board)
         script = escape(f"({_SCRIPT.read_text(encoding='utf-8')})(this, {MAX_BYTES})")
-        picker = widgets.HTML(f'{stylesheet()}<input type="file" aria-label="Upload" onchange="{script}">')
+        picker = widgets.HTML(
+            f'{stylesheet()}<input type="file" aria-label="Upload" onchange="{script}">'
+        )
         self.inbox = styled(widgets.Textarea(), "rs-off")
         self.best = widgets.Dropdown(
-            options=[("the largest mean", "max"), ("the smallest mean", "min")], value=best, description="Best is"
+            options=[("the largest mean", "max"), ("the smallest mean", "min")],
+            value=best,
+            description="Best is",
         )
         self.delta = widgets.FloatText(board.start["delta"], description="δ near")
         self.measure = styled(widgets.Dropdown(description="Measure"), "rs-off")
         self.status = widgets.HTML(_summary(self._name, data))
-        bar = styled(widgets.HBox([picker, self.inbox, self.best, self.delta, self.measure]), "rs-upload")
+        bar = styled(
+            widgets.HBox([picker, self.inbox, self.best, self.delta, self.measure]), "rs-upload"
+        )
         self._holder = widgets.Box([self.explorer])
         super().__init__([bar, self.status, self._holder])
         self.inbox.observe(self._receive, "value")
@@ -67,7 +78,9 @@ class FileBoard(widgets.VBox):
         if size > MAX_BYTES:
             self._refuse(f"it is larger than the limit of {MAX_BYTES / 1e6:g} MB")
         elif len(self._content) < size:
-            self.status.value = paragraph(f"Reading {self._name}: {len(self._content) / size:.0%}", "status")
+            self.status.value = paragraph(
+                f"Reading {self._name}: {len(self._content) / size:.0%}", "status"
+            )
         else:
             self._offer(())
             self._load()
@@ -86,7 +99,9 @@ class FileBoard(widgets.VBox):
         except (ValueError, ImportError) as error:
             if not chosen and (measures := getattr(error, "measures", ())):
                 self._offer(tuple(measures))
-                self.status.value = paragraph(f"{self._name} has several measures. Choose one.", "status")
+                self.status.value = paragraph(
+                    f"{self._name} has several measures. Choose one.", "status"
+                )
             else:
                 self._refuse(error)
         self._show()
@@ -100,12 +115,17 @@ class FileBoard(widgets.VBox):
         self._chosen = self._chosen or start["delta"] != opened["delta"]
         try:
             _checks.positive("δ", start["delta"])
-            board = table_board(self._data, self.best.value, start if self._chosen else start | {"delta": None})
+            board = table_board(
+                self._data, self.best.value, start if self._chosen else start | {"delta": None}
+            )
             self.explorer = LiveExplorer(board)
         except ValueError as error:
             self._holder.children = ()
             return self._refuse(error)
-        self._holder.children, self.status.value = (self.explorer,), _summary(self._name, self._data)
+        self._holder.children, self.status.value = (
+            (self.explorer,),
+            _summary(self._name, self._data),
+        )
         self._busy = True
         self.delta.value = board.start["delta"]
         self._busy = False

@@ -7,6 +7,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from rsbook.explore._kernel import in_turn
 from rsbook.explore.game._parts import FULL_SCREEN, HINT, QUESTION, SURE, clock, record
 from rsbook.explore.game._rules import Game, Rules
 from rsbook.explore.game._standings import chart
@@ -62,6 +63,7 @@ class Board(widgets.Box):
         )
         super().__init__([_part("board", _part("main", top, self._picture, self._verdict), side)])
         self.add_class("rs-game").add_class("mathjax_ignore")
+        in_turn(self)
         self._show()
 
     def _button(self, label: str, action: Callable[[], None]) -> Any:
