@@ -110,9 +110,7 @@ def test_the_drawn_walk_leaves_the_drawn_triangle_when_the_procedure_drops(
         a, b = _pair(run)
         end, (x, edge) = run.result.n.iloc[[a, b]].min(), _edge(run, a, b)
         r = np.arange(1, end + 1)
-        outside = abs(np.cumsum(run.sample(a, end) - run.sample(b, end))) > np.interp(
-            r + 1e-9, x, edge
-        )
+        outside = abs(np.cumsum(run.sample(a, end) - run.sample(b, end))) > np.interp(r, x, edge)
         assert r[outside & (r >= run.result.working.get("n0", 1))][0] == end
 
 
@@ -216,7 +214,7 @@ def test_a_failing_simulator_gives_a_message_and_the_controls_go_on():
             raise RuntimeError("<jam>")
         return x
 
-    systems = {"steady": lambda rng: rng.normal(), "fragile": fragile}
+    systems = {"fragile": fragile, "steady": lambda rng: rng.normal()}
     explorer = explore_procedure(
         rs.rinott, systems, delta=Slider("δ", [0.02, 9], start=0.02), n0=2, best="min"
     )

@@ -118,9 +118,10 @@ def _edge(run: Run, a: int, b: int) -> tuple[Floats, Floats]:
         stds = own["pair_stds" if "pair_stds" in own else "pair_sigmas"]
         return float(own["h"] * stds[a, b] / delta) ** 2
 
-    updates = [own for own in working.get("updates", [working]) if own.get("step", 0) <= end]
-    updates = [own for own in updates if tip(own)] or updates[:1]
+    first, *later = working.get("updates", [working])
+    # An update comes after the screening at its own step.
+    updates = [first, *(own for own in later if own["step"] < end and tip(own))]
     tips = np.array([tip(own) for own in updates])
-    starts = [0, *(own["step"] for own in updates[1:])]
+    starts = [0, *(own["step"] + 0.5 for own in updates[1:])]
     x = np.column_stack([starts, [*starts[1:], max(tips[-1], starts[-1])]]).astype(float)
     return x.ravel(), (np.maximum(tips[:, None] - x, 0) * delta / 2).ravel()

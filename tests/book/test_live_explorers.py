@@ -1,0 +1,106 @@
+"""Explorers in Binder's JupyterLab, and the core chapters' with other settings and models."""
+
+import os
+
+import numpy as np
+import pandas as pd
+import pytest
+from executions import code_cells
+from nbformat import v4
+from playwright.sync_api import expect
+from try_edition import tagged
+
+PATIENCE = 240_000
+
+
+def until_explorer(notebook, number=0):
+    cells = code_cells(notebook)
+    return cells[: cells.index(tagged(notebook, "explorer")[number]) + 1]
+
+
+@pytest.fixture
+def start(tab, open_in_binder):
+    """Return a function that runs some cells in a laptop's window, and gives the explorer."""
+
+    def run(*sources):
+        tab.set_viewport_size({"width": 1280, "height": 720})
+        open_in_binder(
+            v4.new_notebook(
+                cells=list(map(v4.new_code_cell, sources)),
+                metadata={"kernelspec": {"name": "python3", "display_name": "Python"}},
+            )
+        )
+        tab.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")
+        tab.evaluate(
+            "i => jupyterapp.shell.currentWidget.content.scrollToItem(i, 'end')", len(sources) - 1
+        )
+        return tab.locator(".rs-explorer")
+
+    return run
+
+
+def says(where, words):
+    expect(where).to_contain_text(words, timeout=PATIENCE)
+
+
+def press(explorer, name):
+    explorer.get_by_role("button", name=name).click()
+
+
+def test_a_chapters_explorer_fits_the_window_and_works(tab, binder, start, tmp_path):
+    explorer = start(*(cell.source for cell in until_explorer(binder.notebook("two-stage"))))
+    says(explorer, "After 2,158 batches")
+    press(explorer, "a quarter")
+    press(explorer, "Show me")
+    for words in ("Right.", "After 540 batches", "before, at δ = 3,000"):
+        says(explorer, words)
+    tab.screenshot(path=tmp_path / "lab.png")
+    room = tab.locator(".jp-WindowedPanel-outer").bounding_box()
+    assert explorer.bounding_box()["height"] <= room["height"]
+    press(explorer, "Reset")
+    press(explorer, "Play")
+    says(explorer, "The first stage")
+    says(explorer, "After 2,158 batches")
+    # One stop to the right is off the grid.
+    explorer.locator(".rs-dial [role=slider]").first.press("ArrowRight")
+    says(explorer, "of 2,000 trials")
+    expect(explorer.locator(".rs-basis")).to_have_text("2,000 trials", timeout=PATIENCE)
+    press(explorer, "Full screen")
+    tab.wait_for_function("document.fullscreenElement")
+    expect(explorer.get_by_role("alert")).to_have_count(0)
+
+
+def test_trials_on_a_slow_simulator_start_when_asked_and_stop(start):
+    explorer = start(
+        "import time, rsbook as rs\n"
+        "from rsbook.explore import explore_procedure\n"
+        "slow = {n: lambda rng, n=n: time.sleep(0.002) or rng.normal(n) for n in (1, 2)}\n"
+        "explore_procedure(rs.kn, slow, delta=1, best='min', trials=4000)"
+    )
+    says(explorer, "0 of 4,000 trials")
+    press(explorer, "Run 4,000 trials")
+    expect(explorer.locator(".rs-basis")).not_to_have_text("0 of 4,000 trials", timeout=PATIENCE)
+    press(explorer, "Many runs")
+    says(explorer, "is selected most often")
+    press(explorer, "Stop")
+    says(explorer.locator(".rs-run"), "(about")
+
+
+def test_an_upload_beyond_jupyters_limit_on_a_message_gives_a_result(tab, start, tmp_path):
+    explorer = start(
+        "from rsbook.explore import explore_file\n"
+        "explore_file(b'a,b\\n1.5,2.5\\n1.7,2.1\\n1.1,2.8\\n', best='min', delta=0.5, n0=30)"
+    )
+    says(explorer, "too short")
+    table = pd.DataFrame(
+        np.random.default_rng(1).normal([5, 3], size=(380_000, 2)), columns=["old", "new"]
+    )
+    table.to_csv(path := tmp_path / "large.csv", index=False)
+    assert os.path.getsize(path) > 14e6
+    tab.get_by_label("Upload", exact=True).set_input_files(path)
+    says(explorer, "selects new as having the smallest mean")
+    assert explorer.locator(".rs-dial .widget-readout").all_inner_texts() == ["0.5", "30", "0.05"]
+    tab.screenshot(path=tmp_path / "upload.png")
+    path.write_text("a,b\n1,2\n3,oops\n5,6\n")
+    tab.get_by_label("Upload", exact=True).set_input_files(path)
+    says(tab.get_by_role("alert").filter(has_text="large.csv"), "oops")
