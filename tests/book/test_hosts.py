@@ -22,7 +22,7 @@ from try_edition import change_settings, run, settings_of, tagged, whole
 PAGES = [p for p in contents() if "{code-cell}" in (ROOT / f"book/{p}.md").read_text("utf-8")]
 MEGABYTES = 1000  # half of what Binder allows
 WIDGET = "application/vnd.jupyter.widget-view+json"
-WIDGET_TESTS = ["test_explore.py", "test_game.py", "test_panels.py"]
+WIDGET_TESTS = ["test_explore.py", "test_file.py", "test_game.py", "test_panels.py"]
 
 
 def run_all(host, notebook):

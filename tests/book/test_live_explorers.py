@@ -93,7 +93,7 @@ def test_an_upload_beyond_jupyters_limit_on_a_message_gives_a_result(tab, start,
     )
     says(explorer, "too short")
     table = pd.DataFrame(
-        np.random.default_rng(1).normal([5, 3], size=(380_000, 2)), columns=["old", "new"]
+        np.random.default_rng(1).normal([5, 3], size=(400_000, 2)), columns=["old", "new"]
     )
     table.to_csv(path := tmp_path / "large.csv", index=False)
     assert os.path.getsize(path) > 14e6
