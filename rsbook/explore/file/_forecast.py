@@ -23,7 +23,7 @@ def mean_cost(stds: Floats, delta: float, n0: int, alpha: float) -> float:
 def chance_correct(
     gaps: Floats, stds: Floats, delta: float, n0: int, alpha: float, within: float = 0
 ) -> float:
-    """Return the chance of selecting the best, or any whose gap behind it is less than ``within``."""
+    """Return the chance of selecting the best, or one that trails it by less than ``within``."""
     sizes, beyond = _sizes(stds, delta, n0, alpha, _GROUPS)
     chances = -np.diff(beyond, prepend=1)
     typical = np.sqrt(sizes * np.concatenate([sizes[:, :1], sizes[:, :-1] + 1], axis=1))

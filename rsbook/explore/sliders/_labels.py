@@ -1,6 +1,5 @@
 """Labels that go beside what they name, where they hide least."""
 
-import os
 from typing import Any
 
 import numpy as np
@@ -97,8 +96,9 @@ def told_apart(names: list[str], width: int = 22) -> list[str]:
         return names
     words = [name.split() for name in names]
     spare = min(map(len, words)) - 1
-    head = min(len(os.path.commonprefix(words)), spare)
-    tail = min(len(os.path.commonprefix([own[::-1] for own in words])), spare - head)
+    head = next(i for i in range(spare + 1) if i == spare or len({w[i] for w in words}) > 1)
+    spare -= head
+    tail = next(i for i in range(spare + 1) if i == spare or len({w[~i] for w in words}) > 1)
     kept = ["…" * bool(head) + " ".join(w[head : len(w) - tail]) + "…" * bool(tail) for w in words]
     if len(set(short := [shortened(name, width) for name in kept])) == len(short):
         return short
