@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from types import SimpleNamespace
 
@@ -363,3 +364,33 @@ def test_the_earliest_line_that_is_left_is_the_one_repeated(path):
 def test_every_kind_of_result_has_the_caution(path, run):
     run(Counted(0), rng=1, checkpoint=path)
     assert len(about_the_file(run(Counted(90), checkpoint=path))) == 1
+
+
+def test_ctrl_c_at_any_line_of_a_write_leaves_a_file_that_resumes(path):
+    def interrupt_at(count):
+        def trace(frame, event, _):
+            if event == "line" and "checkpoints" in frame.f_code.co_filename and not lines.pop():
+                raise KeyboardInterrupt
+            return trace if frame.f_code.co_name in ("save", "append") else None
+
+        lines = [False] + [True] * count
+        return trace
+
+    expected, previous = select(pair()), sys.gettrace()
+    for count in range(30):
+        path.unlink(missing_ok=True)
+        with ThreadPoolExecutor(1) as pool, pytest.raises(KeyboardInterrupt):
+            sys.settrace(interrupt_at(count))
+            try:
+                select(pair(), checkpoint=path, executor=pool)
+            finally:
+                sys.settrace(previous)
+        assert select(pair(), checkpoint=path) == expected
+        assert path.read_text().count('"format"') == 1
+
+
+def test_a_header_that_an_earlier_release_wrote_twice_is_forgiven(path):
+    expected, systems = select(pair(), checkpoint=path), pair()
+    header, first, *rest = path.read_bytes().splitlines(keepends=True)
+    path.write_bytes(b"".join([header, first, header, first, *rest]))
+    assert select(systems, checkpoint=path) == expected and calls(systems) == REPEATS

@@ -5,6 +5,7 @@ from concurrent.futures import BrokenExecutor
 from pathlib import Path
 from textwrap import shorten
 
+from rsbook._text import quoted
 from rsbook.sampling._errors import SimulationError
 from rsbook.sampling._streams import Stream
 
@@ -18,7 +19,7 @@ def lost_work(
     firsts: dict[Hashable, int] = {}
     for stream, first, _ in calls:
         firsts.setdefault(stream.name, first + 1)
-    named = [f"system {name!r} (replication {first:,})" for name, first in firsts.items()]
+    named = [f"system {quoted(name)} (replication {first:,})" for name, first in firsts.items()]
     if len(named) > _NAMED:
         named[_NAMED:] = ["another"]
     stream, first, _ = calls[0]

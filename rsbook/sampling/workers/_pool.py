@@ -5,11 +5,13 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Future
-from contextlib import contextmanager, suppress
+from concurrent.futures import BrokenExecutor, Future, InvalidStateError
+from contextlib import contextmanager, nullcontext, suppress
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, Protocol
 
+from rsbook.sampling.workers._interrupts import interrupts_held
 from rsbook.sampling.workers._portable import Portable, delivered
 
 _JOBS_A_WORKER = 4
@@ -55,6 +57,14 @@ class Workers:
                 "executor must be a concurrent.futures executor, such as ProcessPoolExecutor(4), "
                 f"or a Dask client, not {executor!r:.60}"
             )
+        if isinstance(self._pool, getattr(concurrent.futures, "InterpreterPoolExecutor", ())):
+            raise TypeError(
+                "an InterpreterPoolExecutor cannot run simulators, because NumPy does not load in "
+                "a second interpreter; use ProcessPoolExecutor"
+            )
+        self._processes = self._pool is not None and isinstance(
+            self._pool, concurrent.futures.ProcessPoolExecutor
+        )
         self._waiting: deque[Iterator[Job]] = deque()
         self._flying: dict[Future[Any], Job] = {}
         self._landed: SimpleQueue[Future[Any]] = SimpleQueue()
@@ -75,10 +85,7 @@ class Workers:
     def portable(self, function: Callable[..., Any], label: str) -> Portable:
         """Make a function ready for jobs, failing now if it must travel and cannot."""
         portable = Portable(function, label)
-        if self._client is not None or (
-            self._pool is not None
-            and isinstance(self._pool, concurrent.futures.ProcessPoolExecutor)
-        ):
+        if self._client is not None or self._processes:
             portable.pack()
         return portable
 
@@ -96,10 +103,10 @@ class Workers:
         with self._explained():
             capacity = self.capacity
         while len(self._flying) < capacity and self._landed.empty() and (job := self._next()):
-            with self._explained(job):
+            with interrupts_held() if self._processes else nullcontext(), self._explained(job):
                 future = self._pool.submit(job.function, *job.arguments)
-            self._flying[future] = job
-            future.add_done_callback(self._landed.put)
+                self._flying[future] = job
+                future.add_done_callback(self._landed.put)
         assert self._flying, "waiting for a job that was never added"
         try:
             future = self._landed.get(timeout=_TICK_SECONDS)
@@ -112,6 +119,8 @@ class Workers:
     def close(self) -> None:
         """Cancel what has not started and receive what has finished, without waiting."""
         self._waiting.clear()
+        for future in self._flying:
+            _forgive_late_outcome(future)
         for future in self._flying:
             future.cancel()
         for future in list(self._flying):
@@ -150,6 +159,21 @@ class Workers:
             # A broken pool fails every job alike, but only the oldest can have been running.
             running = jobs[: self._size] if isinstance(error, BrokenExecutor) else jobs
             raise self._explain(error, running) from error
+
+
+def _forgive_late_outcome(future: Future[Any]) -> None:
+    """Let an executor report on a future that has been cancelled.
+
+    Dask does so for a task that was just finishing, and logs the error. A process pool does so
+    if Ctrl-C has killed a worker; before Python 3.12 the error leaves it unable to shut down.
+    """
+    for report in ("set_result", "set_exception"):
+        setattr(future, report, partial(_quietly, getattr(future, report)))
+
+
+def _quietly(report: Callable[[Any], None], outcome: Any) -> None:
+    with suppress(InvalidStateError):
+        report(outcome)
 
 
 def _succeeded(future: Future[Any]) -> bool:

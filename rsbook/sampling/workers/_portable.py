@@ -1,11 +1,14 @@
 """Carry a function to another process, and its result or its exception back."""
 
+import os
 import pickle
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
+
+from rsbook.sampling.workers._interrupts import interrupt_only_jobs
 
 
 class Portable:
@@ -86,6 +89,7 @@ def delivered(outcome: Any) -> Any:
 
 
 def _call_packed(packed: bytes, label: str, *arguments: Any) -> Any:
+    interrupt_only_jobs(os.getpid())
     try:
         try:
             function = pickle.loads(packed)
@@ -97,7 +101,9 @@ def _call_packed(packed: bytes, label: str, *arguments: Any) -> Any:
         return function(*arguments)
     except Exception as error:
         trace = "".join(traceback.format_exception(error.__cause__ or error))
-        return _Failure(_preserved(error), _preserved(error.__cause__), trace)
+        # Once Dask is imported, an exception pickles with its cause, and would be lost with it.
+        cause, error.__cause__, error.__context__ = error.__cause__, None, None
+        return _Failure(_preserved(error), _preserved(cause), trace)
 
 
 def _preserved(error: BaseException | None) -> bytes | None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from rsbook._numeric import Floats
 from rsbook._progress import Progress
+from rsbook._text import quoted
 from rsbook.cautions._simulators import global_generator
 from rsbook.sampling._measures import NO_CHOICE
 from rsbook.sampling._model import Model
@@ -52,8 +53,8 @@ class Scheduler:
         for name, simulator in zip(model.names, simulators, strict=True):
             if isinstance(simulator, Continuing):
                 raise ValueError(
-                    f"system {name!r} is a Process, whose one long run can be neither shared among "
-                    "workers nor resumed; leave out executor and checkpoint"
+                    f"system {quoted(name)} is a Process, whose one long run can be neither "
+                    "shared among workers nor resumed; leave out executor and checkpoint"
                 )
         self._finished = {
             i: _Finished(simulator, simulator.per_call, self._wait)
@@ -62,7 +63,8 @@ class Scheduler:
         }
         self._functions = {
             i: self._workers.portable(
-                partial(watched, simulators[i].read, os.getpid()), f"system {model.names[i]!r}"
+                partial(watched, simulators[i].read, os.getpid()),
+                f"system {quoted(model.names[i])}",
             )
             for i in self._finished
         }
@@ -133,7 +135,7 @@ class Scheduler:
             self._bar.advance(len(stored))
 
         for i, simulator in simulators.items():
-            first, label = min(self._finished[i].calls), f"system {self._streams[i].name!r}"
+            first, label = min(self._finished[i].calls), f"system {quoted(self._streams[i].name)}"
             function = self._workers.portable(partial(attempt, simulator.read), label)
             self._workers.add([Job(function, self._span(i, first), partial(receive, i, first))])
             self._repeated += self._finished[i].block
