@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,11 @@ Ints = NDArray[np.int64]
 
 # Sums and differences of anything smaller cannot overflow.
 LARGEST = 1e290
+
+
+def rounding(size: Any) -> Any:
+    """Return how far apart rounding alone could put two means of numbers of this size."""
+    return 2.0**-50 * np.abs(size)
 
 
 def sign_of(best: str | None) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from rsbook._numeric import Floats, Ints, pair_stds, sample_mean, sample_std
-from rsbook._text import amount
+from rsbook._text import amount, called
 from rsbook.cautions._caution import HARMLESS, LEVEL, Caution, for_names, some_names
 from rsbook.cautions._sample import Sample
 from rsbook.cautions._statistics import FEWEST, bartlett, rank_scores, scores
@@ -104,7 +104,8 @@ def variances_seen(names: Any, stds: Floats, p: float) -> str:
     evidence = "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
     return (
         f"The variances look unequal (Bartlett's test, {evidence}): the standard deviation is "
-        f"{amount(stds[high])} for {names[high]} and {amount(stds[low])} for {names[low]}."
+        f"{amount(stds[high])} for {called(names[high])} and "
+        f"{amount(stds[low])} for {called(names[low])}."
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, Self
 
 from rsbook._later import now
-from rsbook._text import percent
+from rsbook._text import called, label, percent
 
 # Each check's chance of a false alarm, shared among the systems or pairs. A call makes up to
 # four, and a caution that often appears on good data is soon ignored.
@@ -48,7 +48,7 @@ def with_alpha_queried(alpha: float, cautions: Any) -> tuple[str, ...]:
 
 def some_names(names: Sequence[Hashable] | Any) -> str:
     """List a few names, and count the rest."""
-    texts = [str(name) for name in names[:_NAMED]]
+    texts = [label(name) for name in names[:_NAMED]]
     if len(names) > _NAMED:
         texts.append(f"{len(names) - _NAMED:,} more")
     return " and ".join(filter(None, [", ".join(texts[:-1]), texts[-1]]))
@@ -56,4 +56,5 @@ def some_names(names: Sequence[Hashable] | Any) -> str:
 
 def for_names(names: Sequence[Hashable] | Any) -> str:
     """Return " for A and B", or nothing for a lone sample whose name is None."""
-    return "" if len(names) == 1 and names[0] is None else f" for {some_names(names)}"
+    lone = len(names) == 1 and names[0] is None
+    return "" if lone else f" for {some_names([called(name) for name in names])}"

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rsbook._numeric import Floats
-from rsbook._text import amount
+from rsbook._text import amount, called
 from rsbook.cautions._caution import HARMLESS, LEVEL, Caution, for_names
 from rsbook.cautions._copies import repeats
 from rsbook.cautions._sample import Sample
@@ -176,4 +176,4 @@ def skewed(sample: Sample, level: float, what: str = "The output does") -> Cauti
 
 def _of(sample: Sample, hit: np.ndarray, i: int) -> str:
     """Say whose figure is quoted, unless only one system is named."""
-    return f" for {sample.names[i]}" if hit.sum() > 1 else ""
+    return f" for {called(sample.names[i])}" if hit.sum() > 1 else ""

@@ -9,6 +9,7 @@ from scipy import special
 
 from rsbook import _checks
 from rsbook._numeric import Floats, Ints, sample_std
+from rsbook._text import quoted
 from rsbook.comparisons._p_values import bonferroni_p
 from rsbook.comparisons._steps import (
     all_pairs,
@@ -82,11 +83,11 @@ def bonferroni(
         if paired and (fault := parts_of(sampler.model).unpaired):
             sampler.caution(f"The outputs were paired in their order, as {fault}.")
         if paired:
-            errors, df = _paired(sampler, sampler.take_all(n0), a, b)
+            errors, df, sizes = _paired(sampler, sampler.take_all(n0), a, b)
         else:
-            errors, df = _welch(sampler, sampler.take_all_stds(n0), a, b)
+            (errors, df), sizes = _welch(sampler, sampler.take_all_stds(n0), a, b), None
     t = -special.stdtrit(df, alpha / (2 * len(a)))
-    gaps = differences(sampler, a, b)
+    gaps = differences(sampler, a, b, errors, sizes)
     return comparison(
         f"Bonferroni ({'paired t' if paired else 'Welch'})",
         sampler,
@@ -99,13 +100,13 @@ def bonferroni(
     )
 
 
-def _paired(sampler: Sampler, samples: list[Floats], a: Ints, b: Ints) -> tuple[Floats, Floats]:
-    """Return each difference's standard error and degrees of freedom, from its rows."""
+def _paired(sampler: Sampler, samples: list[Floats], a: Ints, b: Ints) -> tuple[Floats, ...]:
+    """Return each difference's standard error and degrees of freedom, and the outputs' sizes."""
     n, names = sampler.n, sampler.names
     if n.min() < n.max():
         raise ValueError(
-            f"paired intervals need samples of equal length, but {names[n.argmin()]!r} has "
-            f"{n.min():,} observations and {names[n.argmax()]!r} has {n.max():,}. Pass "
+            f"paired intervals need samples of equal length, but {quoted(names[n.argmin()])} has "
+            f"{n.min():,} observations and {quoted(names[n.argmax()])} has {n.max():,}. Pass "
             f'n0={n.min()} to use the complete rows, or method="welch" for independent systems'
         )
     rows = np.array(samples)
@@ -113,7 +114,11 @@ def _paired(sampler: Sampler, samples: list[Floats], a: Ints, b: Ints) -> tuple[
     stds = [
         sample_std(rows[a[i : i + step]] - rows[b[i : i + step]]) for i in range(0, len(a), step)
     ]
-    return np.concatenate(stds) / np.sqrt(n[0]), np.full(len(a), n[0] - 1.0)
+    return (
+        np.concatenate(stds) / np.sqrt(n[0]),
+        np.full(len(a), n[0] - 1.0),
+        np.abs(rows).max(axis=1),
+    )
 
 
 def _welch(sampler: Sampler, stds: Floats, a: Ints, b: Ints) -> tuple[Floats, Floats]:

@@ -75,7 +75,8 @@ def dunnett(
         std, df = pooled_std(sampler.take_all_stds(n0, pooled=True), sampler.n)
     n, sides = sampler.n, 2 if alternative == "two-sided" else 1
     d = dunnett_constant(n[b[0]], n[a], df, alpha, sides=sides)
-    gaps, spans = differences(sampler, a, b), np.sqrt(1 / n[a] + 1 / n[b])
+    spans = np.sqrt(1 / n[a] + 1 / n[b])
+    gaps = differences(sampler, a, b, std * spans)
     margins, unbounded = d * std * spans, np.full(len(a), np.inf)
     below = unbounded if alternative == "less" else margins
     above = unbounded if alternative == "greater" else margins

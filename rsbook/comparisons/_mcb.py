@@ -10,7 +10,7 @@ import pandas as pd
 
 from rsbook import _checks, constants
 from rsbook._later import LaterTable
-from rsbook._numeric import Floats
+from rsbook._numeric import Floats, largest, rounding
 from rsbook.comparisons._p_values import mcb_p
 from rsbook.comparisons._steps import comparison, pooled_std
 from rsbook.constants._dunnett import dunnett_constant
@@ -57,23 +57,30 @@ def mcb(
         sampler.require(independence="MCB", equal_variances=True)
         alpha = _checks.alpha(alpha, sampler.k)
         std, df = pooled_std(sampler.take_all_stds(n0, pooled=True), sampler.n)
-    n = sampler.n
+    n, scores = sampler.n, _scores(sampler, std)
     # Each system in turn is the control, and systems of one size share a constant.
     _, firsts, group = np.unique(n, return_index=True, return_inverse=True)
     d = np.array([dunnett_constant(n[i], np.delete(n, i), df, alpha) for i in firsts])[group]
     if len(firsts) == 1:
         half_width = d[0] * std * math.sqrt(2 / n[0])
-        intervals = mcb_intervals(sampler.names, sampler.means, sampler.sign, half_width)
+        intervals = mcb_intervals(sampler.names, sampler.sign * scores, sampler.sign, half_width)
     else:
-        intervals = _unbalanced(sampler, d * std)
+        intervals = _unbalanced(sampler, scores, d * std)
     working = {"alpha": alpha, "pooled_std": std, "df": df, "d": d}
-    p_values = partial(mcb_p, sampler.sign * sampler.means, n, std, df)
+    p_values = partial(mcb_p, scores, n, std, df)
     return comparison("MCB", sampler, intervals, p_values=p_values, working=working)
 
 
-def _unbalanced(sampler: Sampler, scales: Floats) -> LaterTable[pd.DataFrame]:
+def _scores(sampler: Sampler, std: float) -> Floats:
+    """Return the means with larger better. Without noise, those level but for rounding are tied."""
+    scores = sampler.sign * sampler.means
+    top = largest(scores)
+    return scores if std > rounding(top) else np.where(top - scores <= rounding(top), top, scores)
+
+
+def _unbalanced(sampler: Sampler, scores: Floats, scales: Floats) -> LaterTable[pd.DataFrame]:
     """Return Hsu's intervals for unequal sizes; ``scales`` is each system's d times S."""
-    scores, n = sampler.sign * sampler.means, sampler.n
+    n = sampler.n
     upper, lower = np.zeros((2, sampler.k))
     for i in range(sampler.k):
         # If i is the best, it leads each rival by no more than this.
@@ -83,7 +90,9 @@ def _unbalanced(sampler: Sampler, scales: Floats) -> LaterTable[pd.DataFrame]:
             lower = np.minimum(lower, -leads)
     if sampler.best == "min":
         lower, upper = -upper, -lower
-    return interval_table(sampler.names, lower, versus_best(sampler.means, sampler.sign), upper)
+    return interval_table(
+        sampler.names, lower, versus_best(sampler.sign * scores, sampler.sign), upper
+    )
 
 
 def mcb_sample_size(

@@ -9,6 +9,7 @@ import pandas as pd
 
 from rsbook import _checks
 from rsbook._numeric import Floats, sample_mean, sample_stds
+from rsbook._text import quoted
 from rsbook.sampling._model import MAX_OBSERVATIONS, require_recorded
 from rsbook.sampling._sources import Recorded
 from rsbook.sampling._systems import named_sources
@@ -77,8 +78,8 @@ def _equalizing(names: pd.Index, stds: Floats) -> list[int]:
         return [1] * len(stds)
     if stds.min() <= stds.max() / MAX_OBSERVATIONS**0.5:
         raise ValueError(
-            f"system {names[stds.argmin()]!r} has no variance, or next to none beside "
-            f"{names[stds.argmax()]!r}, so no batches can make the variances equal; "
+            f"system {quoted(names[stds.argmin()])} has no variance, or next to none beside "
+            f"{quoted(names[stds.argmax()])}, so no batches can make the variances equal; "
             "bonferroni does not need them to be"
         )
     ratios = (stds / stds.min()) ** 2
@@ -92,7 +93,7 @@ def _given(names: pd.Index, sizes: Any) -> list[int]:
     if isinstance(sizes, Mapping | pd.Series):
         known = dict(sizes.items())
         if missing := [name for name in names if name not in known]:
-            raise ValueError(f"batch_sizes has no value for system {missing[0]!r}")
+            raise ValueError(f"batch_sizes has no value for system {quoted(missing[0])}")
         sizes = [known[name] for name in names]
     if np.ndim(sizes) != 1 or len(sizes) != len(names):
         raise ValueError(f"batch_sizes must have one size for each of the {len(names)} systems")

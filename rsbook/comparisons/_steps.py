@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from rsbook._later import Later, LaterTable
-from rsbook._numeric import Floats, Ints
+from rsbook._numeric import Floats, Ints, rounding
 from rsbook._text import percent
+from rsbook._tuple_names import findable
 from rsbook.results._comparison import Comparison
 from rsbook.results._intervals import interval_table
 from rsbook.sampling._result_fields import result_fields
@@ -51,10 +52,16 @@ def pooled_std(stds: Floats, n: Ints) -> tuple[float, int]:
     return math.hypot(*(stds * np.sqrt((n - 1) / df)).tolist()), df
 
 
-def differences(sampler: Sampler, a: Ints, b: Ints) -> Floats:
-    """Return each mean a minus mean b."""
+def differences(
+    sampler: Sampler, a: Ints, b: Ints, errors: Floats, sizes: Floats | None = None
+) -> Floats:
+    """Return each mean a minus mean b; 0 where that and its standard error are only rounding.
+
+    ``sizes`` says how large each system's outputs are, if they may be far from its mean.
+    """
     means = sampler.means
-    return means[a] - means[b]
+    gaps, blur = means[a] - means[b], rounding(means if sizes is None else sizes)[a]
+    return np.where((np.abs(gaps) <= blur) & (errors <= blur), 0.0, gaps)
 
 
 def difference_table(
@@ -104,4 +111,4 @@ def comparison(
 
 
 def _labelled(p_values: Callable[[], Floats], index: pd.Index) -> pd.Series:
-    return pd.Series(p_values(), index.view(), name="p")
+    return findable(pd.Series(p_values(), index.view(), name="p"))

@@ -58,7 +58,8 @@ def tukey(
         std, df = pooled_std(sampler.take_all_stds(n0, pooled=True), sampler.n)
     n = sampler.n
     q = studentized_range(sampler.k, df, alpha)
-    gaps, spans = differences(sampler, a, b), np.sqrt(1 / n[a] + 1 / n[b])
+    spans = np.sqrt(1 / n[a] + 1 / n[b])
+    gaps = differences(sampler, a, b, std * spans)
     half_widths = q / np.sqrt(2) * std * spans
     return comparison(
         "Tukey's procedure",

@@ -7,7 +7,8 @@ import pandas as pd
 
 from rsbook._checks import Best
 from rsbook._numeric import sign_of
-from rsbook._text import amount
+from rsbook._text import amount, called
+from rsbook._tuple_names import findable
 from rsbook.interactive._digits import plain_power, raised, significant_digits
 from rsbook.interactive._runs import StudyRun
 from rsbook.results._base import Result, Truth, Verdict, result_class
@@ -118,7 +119,7 @@ class StudyReport(Result):
         errors = self.standard_errors
         columns = {"n": self.n, "mean": self.means, "s.e.": errors}
         written = digits(self.means.tolist(), errors.tolist())
-        return pd.DataFrame({**columns, "digits": written, "behind": self.behind})
+        return findable(pd.DataFrame({**columns, "digits": written, "behind": self.behind}))
 
     def _printed(self) -> tuple[pd.DataFrame, str]:
         cells, sentence = super()._printed()
@@ -150,7 +151,8 @@ class StudyReport(Result):
             return f"The study has no runs to report. {spent}"
         words = []
         if len(self.means) > 1 and self.leader is not None:
-            words.append(f"{self.leader} leads; “behind” is in standard errors of the difference.")
+            leader = called(self.leader, "System")
+            words.append(f"{leader} leads; “behind” is in standard errors of the difference.")
         if self.dropped:
             words.append(f"Dropped: {listed(self.dropped)}.")
         if self._waiting:
@@ -173,4 +175,4 @@ def runs_of(report: StudyReport) -> tuple[StudyRun, ...]:
 
 def listed(names: Sequence[Hashable]) -> str:
     rest = f" and {len(names) - 10:,} more" if len(names) > 10 else ""
-    return ", ".join(map(str, names[:10])) + rest
+    return ", ".join(map(called, names[:10])) + rest

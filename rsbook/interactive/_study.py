@@ -9,6 +9,8 @@ from rsbook import _checks
 from rsbook._later import Later
 from rsbook._numeric import sample_mean
 from rsbook._progress import Progress
+from rsbook._text import quoted
+from rsbook._tuple_names import findable
 from rsbook.interactive._cautions import study_cautions
 from rsbook.interactive._report import StudyLog, StudyReport, digits
 from rsbook.interactive._runs import Pooled, StudyRun, Supply, pool
@@ -138,9 +140,9 @@ class Study:
             raise ValueError("every system has been dropped; restore one or add another")
         for name in names:
             if name in self._dropped:
-                raise ValueError(f"system {name!r} was dropped; restore it to run it again")
+                raise ValueError(f"system {quoted(name)} was dropped; restore it to run it again")
             if names.count(name) > 1:
-                raise ValueError(f"system {name!r} is named twice")
+                raise ValueError(f"system {quoted(name)} is named twice")
         first, bar = len(self._runs) + 1, Progress(self._progress, "replications")
         bar.total = b * m * len(names)
         made: list[StudyRun] = []
@@ -191,7 +193,7 @@ class Study:
             basis, have = (name, pooled[name].n) if name in pooled else (noisiest, 0)
             if stds[basis] == 0:
                 raise ValueError(
-                    f"system {basis!r} has shown no variance at all, so there is nothing to "
+                    f"system {quoted(basis)} has shown no variance at all, so there is nothing to "
                     "project from. Run it for longer, or check that it draws from rng"
                 )
             if stds[basis] / se > 1e9:
@@ -199,7 +201,9 @@ class Study:
             total = max(math.ceil((stds[basis] / se) ** 2), have, 2)
             each = self._each or self._supplies[basis].seconds_each
             rows.append((total, total - have, (total - have) * each / 3600, basis))
-        return pd.DataFrame(rows, _index(self.active), ["total", "more", "hours", "based on"])
+        return findable(
+            pd.DataFrame(rows, _index(self.active), ["total", "more", "hours", "based on"])
+        )
 
     def discard(self, run: int, *, reason: str = "") -> None:
         """Leave a run out of all later reports. Its time stays spent.
@@ -234,7 +238,7 @@ class Study:
             For the log.
         """
         if self._known(name) in self._dropped:
-            raise ValueError(f"system {name!r} has already been dropped")
+            raise ValueError(f"system {quoted(name)} has already been dropped")
         self._dropped.add(name)
         self._note(name, "drop", reason)
 
@@ -249,7 +253,7 @@ class Study:
             For the log.
         """
         if self._known(name) not in self._dropped:
-            raise ValueError(f"system {name!r} has not been dropped")
+            raise ValueError(f"system {quoted(name)} has not been dropped")
         self._dropped.remove(name)
         self._note(name, "restore", reason)
 
@@ -265,7 +269,7 @@ class Study:
         """
         new = self._supplied(as_model(systems, self._chosen))
         if taken := [name for name in new if name in self._supplies]:
-            raise ValueError(f"the study already has {taken[0]!r}; rename it, or use replace")
+            raise ValueError(f"the study already has {quoted(taken[0])}; rename it, or use replace")
         name_index([*self._supplies, *new])
         self._supplies |= new
         for name in new:
@@ -303,8 +307,8 @@ class Study:
         for name, source in zip(model.names, parts.sources, strict=True):
             if source.length is not None:
                 raise TypeError(
-                    f"system {name!r} is recorded data, but a study makes new runs and needs a "
-                    "simulator; rs.models.resampled(data) makes simulators from data"
+                    f"system {quoted(name)} is recorded data, but a study makes new runs and "
+                    "needs a simulator; rs.models.resampled(data) makes simulators from data"
                 )
             supplies[name] = Supply(source, Stream(self._seed, name, False))
         return supplies
@@ -314,7 +318,7 @@ class Study:
             raise TypeError(f"give each system's name as its own argument, not {name!r:.60}")
         if name not in self._supplies:
             raise ValueError(
-                f"unknown system {name!r}; the study has {list(self._supplies)!r:.300}"
+                f"unknown system {quoted(name)}; the study has {list(self._supplies)!r:.300}"
             )
         return name
 
@@ -355,7 +359,9 @@ class Study:
         processes = [name for name, supply in self._supplies.items() if supply.source.is_one_run]
 
         def column(field: str, kind: type) -> pd.Series:
-            return pd.Series([getattr(p, field) for p in pooled.values()], index, kind, field)
+            return findable(
+                pd.Series([getattr(p, field) for p in pooled.values()], index, kind, field)
+            )
 
         return StudyReport(
             means=column("mean", float),

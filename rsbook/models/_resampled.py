@@ -9,6 +9,7 @@ import pandas as pd
 
 from rsbook._checks import Best
 from rsbook._numeric import Floats, sample_mean, sample_std
+from rsbook._text import quoted
 from rsbook.sampling._model import Model
 from rsbook.sampling._sources import Recorded, vectorized
 from rsbook.sampling._systems import named_sources
@@ -49,7 +50,7 @@ def resampled(
     pools = {}
     for name, source in zip(*named_sources(data), strict=True):
         if not isinstance(source, Recorded) or len(source.values) < 2:
-            raise ValueError(f"system {name!r} must have at least two recorded outputs")
+            raise ValueError(f"system {quoted(name)} must have at least two recorded outputs")
         pools[name] = source.values
     return _Resampled(
         {name: vectorized(partial(_redraw, pool)) for name, pool in pools.items()},

@@ -8,7 +8,8 @@ import pandas as pd
 
 from rsbook import _checks
 from rsbook._later import Later
-from rsbook._text import percent
+from rsbook._text import label, percent
+from rsbook._tuple_names import findable
 from rsbook.cautions._estimates import estimate_cautions
 from rsbook.cautions._replications import head
 from rsbook.output._replications import NORMAL_OR_NUMEROUS, mean_interval
@@ -54,7 +55,7 @@ def joint_intervals(
     parts = [mean_interval(values, alpha=a) for (_, values), a in zip(columns, alphas, strict=True)]
     limits = [(part.lower, part.estimate, part.upper) for part in parts]
     return JointEstimate(
-        intervals=pd.DataFrame(limits, names, ["lower", "estimate", "upper"]),
+        intervals=findable(pd.DataFrame(limits, names, ["lower", "estimate", "upper"])),
         n=parts[0].n,
         alpha=alpha,
         guarantee=(
@@ -62,7 +63,7 @@ def joint_intervals(
             f"{percent(1 - alpha)}, provided that for each measure {NORMAL_OR_NUMEROUS}."
         ),
         notes=tuple(
-            f"{name} shows no variation, so its interval has no width."
+            f"{label(name)} shows no variation, so its interval has no width."
             for name, part in zip(names, parts, strict=True)
             if part.half_width == 0
         ),

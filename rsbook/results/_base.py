@@ -127,17 +127,17 @@ class Result(HasLazyFields, ABC):
         return pd.DataFrame(cells, index=table.index).rename_axis(columns=None), sentence
 
     def __repr__(self) -> str:
-        cells, sentence = self._printed()
+        title, cells, sentence = printed_parts(self)
         body = cells.to_string(index_names=cells.index.nlevels > 1)
         if _text.printable(body) != body:
             # Spelling a character out changes its width, so the table is laid out again.
             cells = cells.rename(index=_spelled, columns=_spelled).map(_spelled)
             body = cells.to_string(index_names=cells.index.nlevels > 1)
         below = [textwrap.fill(_text.printable(sentence), 80), *_text.cautioned(self.cautions)]
-        return _text.printable("\n".join([self._title(), body, *below]))
+        return _text.printable("\n".join([title, body, *below]))
 
     def _repr_html_(self) -> str:
-        cells, sentence = self._printed()
+        title, cells, sentence = printed_parts(self)
         body = cells.to_html(border=0, escape=True, index_names=cells.index.nlevels > 1)
         cautions = "".join(
             f'<p class="rs-caution" style="{_CAUTION_STYLE}"><strong>Caution:</strong> '
@@ -147,7 +147,7 @@ class Result(HasLazyFields, ABC):
         # The two ignore classes stop MathJax from typesetting a name with dollar signs.
         return (
             '<div class="rs-result tex2jax_ignore mathjax_ignore">'
-            f"<p><strong>{html.escape(self._title())}</strong></p>"
+            f"<p><strong>{html.escape(title)}</strong></p>"
             f'<div style="overflow-x:auto">{body}</div><p>{html.escape(sentence)}</p>'
             f"{cautions}</div>"
         )
@@ -164,7 +164,12 @@ def judge(result: Result, truth: Truth) -> Verdict:
 
 def printed_parts(result: Result) -> tuple[str, pd.DataFrame, str]:
     """Return a result's title, its table as text cells, and the words that go under it."""
-    return result._title(), *result._printed()
+    cells, sentence = result._printed()
+    if isinstance(index := cells.index, pd.MultiIndex):
+        index = index.map(lambda pair: tuple(map(_text.label, pair)))
+    else:
+        index = index.map(_text.label)
+    return result._title(), cells.set_axis(index), sentence
 
 
 def leading_rows(result: Result, table: pd.DataFrame, count: int) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pandas as pd
 from rsbook._checks import Best
 from rsbook._later import LazyField
 from rsbook._numeric import Floats
-from rsbook._text import column
+from rsbook._text import called, column
 from rsbook.results._base import Truth, Verdict, result_class
 from rsbook.results._intervals import covers, versus_best
 from rsbook.results._selection import Sampled
@@ -105,7 +105,7 @@ class Comparison(Sampled):
         if self._pairwise:
             return f"{self.procedure}: a minus b"
         if self.control is not None:
-            return f"{self.procedure}: each mean minus that of {self.control}"
+            return f"{self.procedure}: each mean minus that of {called(self.control)}"
         others = "largest" if self.best == "max" else "smallest"
         return f"{self.procedure}: each mean minus the {others} of the others"
 
@@ -118,10 +118,10 @@ class Comparison(Sampled):
         names, order = self.means.index, np.argsort(-self._sign * self.means.to_numpy())
         spans = _spans(least, most)
         entries = {
-            i: f"{names[i]} ({spans[i]} behind)" if spans[i] else str(names[i]) for i in order
+            i: called(names[i]) + (f" ({spans[i]} behind)" if spans[i] else "") for i in order
         }
         if may.sum() == 1:
-            words = f"{names[may.argmax()]} is the best."
+            words = f"{called(names[may.argmax()], 'System')} is the best."
         else:
             words = f"May be the best: {_listed([entries[i] for i in order if may[i]])}."
         if may.all():
@@ -131,12 +131,15 @@ class Comparison(Sampled):
     def _differences(self) -> str:
         resolved = self.intervals[self._resolved()]
         ends = np.sort(resolved[["lower", "upper"]].abs().to_numpy())
-        found = []
+        found: list[str] = []
         for label, gap, span in zip(
             resolved.index, resolved["estimate"], _spans(*ends.T), strict=True
         ):
             a, b = label if self._pairwise else (label, self.control)
-            found.append(f"{a} exceeds {b} by {span}" if gap > 0 else f"{b} exceeds {a} by {span}")
+            a, b = (a, b) if gap > 0 else (b, a)
+            found.append(
+                f"{called(a, 'system' if found else 'System')} exceeds {called(b)} by {span}"
+            )
         words = _listed(found) if found else "Every interval includes zero"
         return f'{words}. Pass best="max" or best="min" to see which systems may be the best.'
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from rsbook._later import LaterTable
 from rsbook._numeric import Floats, lead_over_rest
+from rsbook._tuple_names import findable
 
 _COLUMNS = pd.Index(["lower", "estimate", "upper"])
 
@@ -18,7 +19,7 @@ def interval_table(
 
 def _table(values: Floats, index: pd.Index) -> pd.DataFrame:
     # Adding 0 turns -0.0 into 0.0.
-    return pd.DataFrame(values + 0.0, index.view(), _COLUMNS.view(), copy=False)
+    return findable(pd.DataFrame(values + 0.0, index.view(), _COLUMNS.view(), copy=False))
 
 
 def versus_best(means: Floats, sign: float) -> Floats:

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from rsbook._later import LazyField
+from rsbook._text import called
+from rsbook._tuple_names import findable
 from rsbook.results._base import Truth, Verdict, result_class
 from rsbook.results._selection import Selection
 
@@ -38,8 +40,15 @@ class MultinomialSelection(Selection):
 
     def table(self) -> pd.DataFrame:
         """Return the printed table, whole and unrounded."""
-        table = pd.DataFrame({"wins": self.wins, "share": self.shares})
+        table = findable(pd.DataFrame({"wins": self.wins, "share": self.shares}))
         return table if self.categorical else table.assign(mean=self.means)
+
+    def _title(self) -> str:
+        return (
+            f"{self.procedure} selects {called(self.selected, 'answer')}"
+            if self.categorical
+            else super()._title()
+        )
 
     def _total(self) -> int:
         return int(self._values("n")[0]) if self.categorical else super()._total()

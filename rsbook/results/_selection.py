@@ -9,6 +9,8 @@ import pandas as pd
 from rsbook._checks import Best
 from rsbook._later import LazyEntries, LazyField
 from rsbook._numeric import largest, sign_of
+from rsbook._text import called
+from rsbook._tuple_names import findable
 from rsbook.results._base import Result, Truth, Verdict, result_class
 from rsbook.results._intervals import covers
 
@@ -28,7 +30,7 @@ class Sampled(Result):
 
     def table(self) -> pd.DataFrame:
         """Return the printed table, whole and unrounded."""
-        table = pd.DataFrame({"n": self.n, "mean": self.means})
+        table = findable(pd.DataFrame({"n": self.n, "mean": self.means}))
         if self.unused is not None and self.unused.any():
             table.insert(1, "unused", self.unused)
         return table
@@ -88,7 +90,7 @@ class Selection(Sampled):
         return sign_of(self.best)
 
     def _title(self) -> str:
-        return f"{self.procedure} selects {self.selected}"
+        return f"{self.procedure} selects {called(self.selected)}"
 
     def _sentence(self) -> str:
         words = [self.guarantee, self._effort()]

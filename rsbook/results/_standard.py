@@ -7,7 +7,7 @@ import pandas as pd
 
 from rsbook._later import LaterTable, LazyField
 from rsbook._numeric import Floats
-from rsbook._text import amount
+from rsbook._text import amount, called
 from rsbook.results._base import Truth, Verdict, result_class
 from rsbook.results._intervals import covers, interval_table
 from rsbook.results._selection import Selection
@@ -40,12 +40,12 @@ class StandardSelection(Selection):
 
     def _title(self) -> str:
         if not self.kept:
-            return f"{self.procedure} selects {self.selected} over {self._called()}"
+            return f"{self.procedure} selects {called(self.selected)} over {self._called()}"
         return f"{self.procedure} keeps {self._called()}"
 
     def _called(self) -> str:
         if self.known_mean is None:
-            return str(self.standard)
+            return called(self.standard)
         return f"the known mean of {amount(self.known_mean)}"
 
     def _sentence(self) -> str:

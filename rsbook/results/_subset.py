@@ -7,6 +7,7 @@ import pandas as pd
 
 from rsbook._checks import Best
 from rsbook._numeric import sign_of
+from rsbook._text import called
 from rsbook.results._base import Truth, Verdict, result_class
 from rsbook.results._selection import Sampled, within_delta
 
@@ -63,7 +64,7 @@ class Subset(Sampled):
         return f"{self.procedure} keeps {len(self.subset):,} of {len(self.means):,} systems"
 
     def _sentence(self) -> str:
-        names = [str(name) for name in self._leading_rows(self.table(), len(self.subset)).index]
+        names = [called(name) for name in self._leading_rows(self.table(), len(self.subset)).index]
         rest = f"; and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
         return f"Kept: {'; '.join(names[:_NAMED])}{rest}. {self.guarantee} {self._effort()}"
 

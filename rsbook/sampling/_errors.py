@@ -7,7 +7,8 @@ import pandas as pd
 
 from rsbook._later import Later, now
 from rsbook._numeric import Ints
-from rsbook._text import cautioned, printable
+from rsbook._text import cautioned, printable, quoted
+from rsbook._tuple_names import findable
 
 _LISTED = 20
 
@@ -66,9 +67,9 @@ class NeedMoreData(ValueError):
     def _foresee(self, likely: Ints, most: Ints | None) -> None:
         needed, names = self.needed.to_numpy(), self.needed.index
         if most is not None:
-            self.most = pd.Series(np.maximum(most, needed), names, name="most")
+            self.most = findable(pd.Series(np.maximum(most, needed), names, name="most"))
             likely = np.minimum(likely, most)
-        self.likely = pd.Series(np.maximum(likely, needed), names, name="likely")
+        self.likely = findable(pd.Series(np.maximum(likely, needed), names, name="likely"))
 
     def _request(self) -> str:
         if self.most is None and self.likely.equals(self.needed):
@@ -91,7 +92,9 @@ def _alike(counts: pd.Series) -> str:
 
 def _listed(counts: pd.Series) -> str:
     short = counts[counts > 0]
-    listed = ", ".join(f"{count:,} for {name!r}" for name, count in short.head(_LISTED).items())
+    listed = ", ".join(
+        f"{count:,} for {quoted(name)}" for name, count in short.head(_LISTED).items()
+    )
     return listed + (f", and others ({len(short)} systems in all)" if len(short) > _LISTED else "")
 
 

@@ -10,6 +10,8 @@ import pandas as pd
 
 from rsbook import _checks
 from rsbook._numeric import Floats
+from rsbook._text import quoted, visible
+from rsbook._tuple_names import findable
 from rsbook.cautions._simulators import shared_loop_variable
 from rsbook.sampling._errors import NeedMoreData
 from rsbook.sampling._measures import UNLABELLED, Choice, checked_measure
@@ -179,9 +181,9 @@ class Model:
         return len(self._index)
 
     def __repr__(self) -> str:
-        shown = ", ".join(map(repr, self._index[:6])) + (", ..." if len(self) > 6 else "")
+        shown = ", ".join(map(quoted, self._index[:6])) + (", ..." if len(self) > 6 else "")
         batches = f", in batches of {self._batch_size}" if self._batch_size > 1 else ""
-        return f"<Model of {self.measure}{batches}, best={self._best!r}: {shown}>"
+        return f"<Model of {visible(self.measure)}{batches}, best={self._best!r}: {shown}>"
 
 
 class ModelParts(NamedTuple):
@@ -206,11 +208,11 @@ def by_name(argument: str, values: Any, names: pd.Index) -> pd.Series:
     if isinstance(values, Mapping | pd.Series):
         known = dict(values.items())
         if missing := [name for name in names if name not in known]:
-            raise ValueError(f"{argument} has no value for system {missing[0]!r}")
+            raise ValueError(f"{argument} has no value for system {quoted(missing[0])}")
         values = [known[name] for name in names]
     if not hasattr(values, "__len__") or len(values) != len(names):
         raise ValueError(f"{argument} must have one value for each of the {len(names)} systems")
-    return pd.Series([_checks.number(argument, value) for value in values], names)
+    return findable(pd.Series([_checks.number(argument, value) for value in values], names))
 
 
 def win_chances_by_name(argument: str, values: Any, names: pd.Index) -> Floats:
@@ -251,4 +253,6 @@ def require_recorded(names: pd.Index, sources: tuple[Source, ...], totals: list[
     """Raise `NeedMoreData` unless every recorded system holds its total."""
     spare = [source.spare(total) or 0 for source, total in zip(sources, totals, strict=True)]
     if min(spare) < 0:
-        raise NeedMoreData(pd.Series([max(-left, 0) for left in spare], names, name="needed"))
+        raise NeedMoreData(
+            findable(pd.Series([max(-left, 0) for left in spare], names, name="needed"))
+        )

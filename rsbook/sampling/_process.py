@@ -8,6 +8,7 @@ import numpy as np
 
 from rsbook import _checks
 from rsbook._numeric import Floats
+from rsbook._text import quoted, visible
 from rsbook.sampling._errors import SimulationError
 from rsbook.sampling._measures import UNLABELLED, Choice, checked_measure, chosen
 from rsbook.sampling._sources import Source
@@ -142,7 +143,7 @@ class Process:
         return self._source.choosing(Choice((checked_measure(measure),), True))
 
     def __repr__(self) -> str:
-        return f"<Process of {self.measure}>"
+        return f"<Process of {visible(self.measure)}>"
 
 
 class Run:
@@ -204,7 +205,7 @@ def _chunks(source: "Continuing", stream: Stream, index: int) -> Iterator[Floats
         except StopIteration:
             break
         except Exception as error:
-            message = f"system {stream.name!r} failed at observation {made + 1}"
+            message = f"system {quoted(stream.name)} failed at observation {made + 1}"
             message += f": {described(error)}"
             raise SimulationError(message, stream.name, made + 1) from error
         if source.choice.required or not isinstance(output, _UNNAMED):
@@ -218,7 +219,7 @@ def _chunks(source: "Continuing", stream: Stream, index: int) -> Iterator[Floats
         if skip < len(values):
             yield values[skip:]
     raise ValueError(
-        f"system {stream.name!r} stopped after {made:,} observations; "
+        f"system {quoted(stream.name)} stopped after {made:,} observations; "
         "a steady-state simulation must keep yielding them"
     )
 

@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike
 from rsbook import _checks
 from rsbook._later import Later, LaterTable
 from rsbook._numeric import Floats, Ints, sample_std, sample_stds, sign_of
+from rsbook._text import quoted
+from rsbook._tuple_names import findable
 from rsbook.cautions._assumed import Assumed
 from rsbook.sampling._errors import NeedMoreData, PlanTooLarge, needs_observations
 from rsbook.sampling._evidence import KeptObservations
@@ -60,7 +62,7 @@ class Sampler:
         self.k = len(self.names)
         if self.k < 2:
             raise ValueError(
-                f"at least two systems are needed, but only {self.names[0]!r} was given"
+                f"at least two systems are needed, but only {quoted(self.names[0])} was given"
             )
         self.given_best = self.model.best if best is None else _checks.direction(best)
         self.crn = _checks.flag("crn", crn)
@@ -357,4 +359,4 @@ class Sampler:
 
 
 def _series(values: np.ndarray, names: pd.Index, name: str | None) -> pd.Series:
-    return pd.Series(values, names.view(), name=name, copy=False)
+    return findable(pd.Series(values, names.view(), name=name, copy=False))

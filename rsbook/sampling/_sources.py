@@ -10,6 +10,7 @@ from scipy.linalg.blas import dasum
 
 from rsbook import _checks
 from rsbook._numeric import Floats, sample_mean
+from rsbook._text import quoted
 from rsbook.sampling._errors import SimulationError
 from rsbook.sampling._measures import NO_CHOICE, Choice, many_replications, one_replication
 from rsbook.sampling._streams import Stream, described
@@ -140,7 +141,7 @@ class Vectorized(Source):
         values = many_replications(output, self.choice, stream.name, first + 1)
         if len(values) != self.block:
             raise ValueError(
-                f"system {stream.name!r}: the vectorized simulator was asked for "
+                f"system {quoted(stream.name)}: the vectorized simulator was asked for "
                 f"{self.block} outputs and returned {len(values)}"
             )
         return values
@@ -226,7 +227,7 @@ class Batched(Source):
 
 
 def _failure(error: Exception, stream: Stream, replication: int, span: str) -> SimulationError:
-    message = f"system {stream.name!r} failed in {span}: {described(error)}"
+    message = f"system {quoted(stream.name)} failed in {span}: {described(error)}"
     return SimulationError(message, stream.name, replication)
 
 

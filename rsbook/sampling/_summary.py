@@ -8,7 +8,7 @@ import pandas as pd
 
 from rsbook import _checks
 from rsbook._numeric import LARGEST
-from rsbook._text import printable
+from rsbook._text import label, printable
 from rsbook.sampling._errors import needs_observations
 from rsbook.sampling._model import Model
 from rsbook.sampling._sources import Source
@@ -88,7 +88,9 @@ class Summary(Model):
         return table if table["second n"].any() else table.iloc[:, :3]
 
     def __repr__(self) -> str:
-        body = self._table().to_string(index_names=False, na_rep="", max_rows=30)
+        body = (
+            self._table().rename(index=label).to_string(index_names=False, na_rep="", max_rows=30)
+        )
         return printable(f"Summary of {len(self):,} systems\n{body}")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from rsbook import _checks
 from rsbook._numeric import Floats, Ints
-from rsbook._text import amount, percent
+from rsbook._text import amount, percent, quoted
 from rsbook.constants._bernoulli import bernoulli as bernoulli_size
 from rsbook.results._selection import Selection
 from rsbook.sampling._model import Systems
@@ -73,7 +73,7 @@ def bernoulli(
             if len(wrong := np.argwhere((rows != 0) & (rows != 1))):
                 i, j = wrong[0]
                 raise ValueError(
-                    f"system {sampler.names[i]!r}, replication {done + j + 1}: the output is "
+                    f"system {quoted(sampler.names[i])}, replication {done + j + 1}: the output is "
                     f"{rows[i, j]}, but Bernoulli selection needs 0 or 1 (and so no batching)"
                 )
             last = curtail and _deciding_round(sampler.sign, ones, rows, n - done)

@@ -12,6 +12,7 @@ from scipy.linalg.blas import dnrm2
 from rsbook import _checks
 from rsbook._later import Later
 from rsbook._numeric import Floats, Ints, sample_std
+from rsbook._tuple_names import findable
 from rsbook.cautions._caution import some_names
 from rsbook.results._selection import Selection
 from rsbook.sampling._model import Systems
@@ -254,7 +255,7 @@ def allocate(
             "it is truly constant, take more observations there first, until it has varied",
             stacklevel=2,
         )
-    return pd.Series(shares, sampler.names.copy(), name="extra")
+    return findable(pd.Series(shares, sampler.names.copy(), name="extra"))
 
 
 def spend(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from rsbook._numeric import Floats
+from rsbook._numeric import Floats, rounding
 from rsbook.results._subset import Subset
 from rsbook.sampling._result_fields import result_fields
 from rsbook.sampling._sampler import Sampler
@@ -38,7 +38,7 @@ def unbeaten(scores: Floats, margins: Floats, delta: float = 0.0) -> np.ndarray:
     narrowest = np.minimum.accumulate(margins[order])
     standing = np.arange(len(scores))
     for j in order[np.append(True, narrowest[1:] < narrowest[:-1])].tolist():
-        allowance = np.maximum(np.hypot(margins[standing], margins[j]) - delta, 0)
+        allowance = np.maximum(np.hypot(margins[standing], margins[j]) - delta, rounding(scores[j]))
         standing = standing[scores[j] - scores[standing] <= allowance]
     kept = np.zeros(len(scores), bool)
     kept[standing] = True

@@ -6,7 +6,7 @@ from typing import Unpack
 import numpy as np
 
 from rsbook import _checks, constants
-from rsbook._numeric import pair_stds, sample_std
+from rsbook._numeric import pair_stds, rounding, sample_std
 from rsbook._text import amount, percent
 from rsbook.comparisons._steps import ONE_VARIANCE, pooled_std
 from rsbook.constants import _subset as subset_constants
@@ -80,7 +80,7 @@ def gupta(
     return subset(
         "Gupta's procedure",
         sampler,
-        scores.max() - scores <= allowance,
+        scores.max() - scores <= max(allowance, rounding(scores.max())),
         guarantee=_holds_best(alpha, ONE_VARIANCE if sigma is None else known),
         working={"alpha": alpha, "sigma": std, "df": df, "h": h, "allowance": allowance},
     )
@@ -148,10 +148,11 @@ def _screen_paired(systems: Systems, alpha: float, n0: int | None, options: Opti
     n = _common_size(sampler, "screening with crn=True")
     t, rows = bonferroni_t(sampler.k, n - 1, alpha), np.array(samples)
     stds, scores = pair_stds(rows), sampler.sign * sampler.means
+    allowances = np.maximum(t * stds / math.sqrt(n), rounding(np.abs(rows).max(axis=1))[:, None])
     return subset(
         "Screening with common random numbers",
         sampler,
-        np.asarray((scores - scores[:, None] <= t * stds / math.sqrt(n)).all(axis=1)),
+        np.asarray((scores - scores[:, None] <= allowances).all(axis=1)),
         guarantee=_holds_best(alpha, JOINTLY_NORMAL),
         working={"alpha": alpha, "t": sampler.series([t] * sampler.k)}
         | {"stds": sampler.series(sample_std(rows)), "pair_stds": stds},

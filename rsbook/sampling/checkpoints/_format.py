@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from rsbook._numeric import Floats
+from rsbook._text import quoted
 from rsbook.sampling._streams import resolve_seed
 from rsbook.sampling._values import LARGEST
 from rsbook.sampling.checkpoints._locked_file import LockedFile
@@ -162,7 +163,7 @@ class Checkpoint:
         if known is not outputs and not np.array_equal(known, outputs):
             raise self._refusal(
                 f"contradicts itself at line {number}, which gives replication {first + 1} of "
-                f"system {self._systems[i].name!r} a second value",
+                f"system {quoted(self._systems[i].name)} a second value",
                 "Choose another path",
             )
 

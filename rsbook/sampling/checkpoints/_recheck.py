@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rsbook._numeric import Floats
-from rsbook._text import amount
+from rsbook._text import amount, quoted
 from rsbook.sampling._streams import Stream
 
 # Another machine or library may round the same computation differently.
@@ -66,7 +66,7 @@ def _change(repeat: Repeat) -> str | None:
     j, old, new = int(place[0]), float(repeat.stored[place]), float(repeat.again[place])
     write = repr if amount(old) == amount(new) else amount
     return (
-        f"replication {repeat.first + j + 1:,} of {repeat.system!r} was {write(old)} "
+        f"replication {repeat.first + j + 1:,} of {quoted(repeat.system)} was {write(old)} "
         f"and is now {write(new)}"
     )
 
