@@ -160,7 +160,13 @@ def open_in_binder(binder, tab, serve_lab, tmp_path):
     address = serve_lab(command, tmp_path / "root", **variables)
     tab.set_default_timeout(240_000)
 
-    def open_notebook(notebook, name="chapter"):
+    def open_notebook(notebook, name="chapter", subshells=False):
+        if subshells:
+            # JupyterLab's own default, which binder/overrides.json turns off.
+            settings = tmp_path / "lab" / "user-settings" / "@jupyterlab" / "apputils-extension"
+            settings.mkdir(parents=True, exist_ok=True)
+            choice = json.dumps({"commsOverSubshells": "perCommTarget"})
+            (settings / "kernels-settings.jupyterlab-settings").write_text(choice)
         nbformat.write(notebook, tmp_path / "root" / f"{name}.ipynb")
         # In a workspace of its own, it is the only notebook open.
         tab.goto(address.replace("/?", f"/lab/workspaces/{name}/tree/{name}.ipynb?"))
@@ -171,5 +177,8 @@ def open_in_binder(binder, tab, serve_lab, tmp_path):
             }""",
             arg=f"{name}.ipynb",
         )
+        # ipykernel 7.0.1 can stall with cells still waiting, so keep sending it messages.
+        kernel = "jupyterapp.shell.currentWidget.sessionContext.session.kernel"
+        tab.evaluate(f"setInterval(() => {kernel}.requestKernelInfo(), 2000)")
 
     return open_notebook
