@@ -72,3 +72,13 @@ def test_many_systems_are_cut_short_and_it_says_so():
     assert "first 16 of 28" in drawing(explorer)
     assert "System 8 is declared the best" in explorer._picture.value
     assert "promised 95%" in explorer._readings.value
+
+
+def test_many_runs_count_the_decisions_of_every_procedure_that_has_been_tried():
+    explorer = explore_procedure(MENU, MODEL, n0=30, trials=10)
+    shares = {
+        name: explorer.board.source.at(procedure=name)["decided"] for name in ("MCB", "Tukey")
+    }
+    explorer._go(view="Many runs")
+    counts = ", ".join(f"{10 * share:.0f} with {name}" for name, share in shares.items())
+    assert f"name the best, of 10: {counts}." in explorer._picture.value

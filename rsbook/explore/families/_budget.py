@@ -102,7 +102,11 @@ class _Estimates:
         self._limits = low, high = around(
             centres - reach, centres + reach, self._truth, margin=0.02
         )
-        ticks = [x for x in MaxNLocator(3).tick_values(low, high) if low <= x <= high]
+        ticks = [
+            x
+            for x in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(low, high)
+            if low <= x <= high
+        ]
         self.ticks = tuple((float(self._placed(x)), amount(float(x))) for x in ticks)
 
     def _placed(self, x: Any) -> Floats:

@@ -1,5 +1,6 @@
 """Sample sizes as bars, with a row for each system and a column for each procedure."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -31,7 +32,7 @@ class Columns:
             Window((0, max(sizes(own).max() for own in some)), (0, 1))
             for some in (self.runs.values(), home)
         )
-        longest = need.held(usual).x[1]
+        longest = math.ceil(need.held(usual._replace(x=(0, 1.2 * usual.x[1]))).x[1])
         self._unit = _FILLED / longest
         ranks = -run.sign * home[0].result.means.to_numpy() if run.losses is None else run.losses
         order = np.argsort(ranks[-len(run.names) :], kind="stable").tolist()
@@ -46,7 +47,7 @@ class Columns:
             (0, first + len(self.runs)),
             (len(self.rows) - 0.5, -0.5 - len(self.rows) / 12),
             # A trace is dropped when this label changes, as it must be: the scale has changed too.
-            f"{run.units} of {some}, on a scale to {longest:,.0f}",
+            "means, and " * first + f"{run.units} of {some}, on a scale to {longest:,}",
             xticks=(),
             rows=tuple(run.names[i] + " (best)" * (run.standing(i) == "best") for i in self.rows),
             right=1,

@@ -97,7 +97,7 @@ class Intervals(Family):
                 order = np.argsort(-found["decided"], kind="stable")
                 missed = found.get("covered", np.ones(len(order))) == 0
                 kinds = np.where(missed, "bad", np.where(found["decided"], "best", ""))[order]
-                note = f"{missed.sum()} miss" if runs.truth is not None else ""
+                note = f"{missed.sum()} missed" if runs.truth is not None else ""
                 rows.append(Lane(name or "runs", found["n"], kinds.tolist(), note))
                 counts.append(f"{found['decided'].sum():.0f}" + f" with {name}" * bool(name))
         aim = _aim(runs)

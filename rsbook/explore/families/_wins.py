@@ -69,7 +69,7 @@ class Wins(Family):
             if sequential:
                 ax.plot(r, line, "--", color=GREEN, lw=1.4, gid="swept")
                 labels.avoid(r, line)
-                labels.put(0, line[0], "enough wins to stop", GREEN)
+                labels.put(0.7 * end, float(np.interp(0.7 * end, r, line)), "enough to stop", GREEN)
             if (limit := working.get("truncation", math.inf)) < ax.get_xlim()[1]:
                 ax.axvline(limit, color=GREY, lw=0.8, ls=":", gid="untraced")
                 labels.put(limit, ax.get_ylim()[1], f"limit {limit:,}", GREY)

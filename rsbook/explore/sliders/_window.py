@@ -156,7 +156,7 @@ def _ticks(limits: Limits, log: bool, count: int) -> Ticks:
         places = LogLocator(subs=subs, numticks=99 if len(subs) > 1 else count + 2)
     else:
         # Long numbers need more room.
-        digits = len(amount(float(f"{max(-low, high):.2g}")))
+        digits = len(amount(float(f"{max(-low, high):.2g}"))) + 2 * (low < 0)
         places = MaxNLocator(min(count, 42 // digits), steps=[1, 2, 5, 10])  # type: ignore[assignment]
     ticks = np.array([x for x in places.tick_values(low, high) if low <= x <= high])
     words = [amount(x + 0.0) if abs(x) > 1e-9 * (high - low) else "0" for x in ticks]
