@@ -58,9 +58,11 @@ class FileBoard(widgets.VBox):
         self._holder = widgets.Box([self.explorer])
         super().__init__([bar, self.status, self._holder])
         self.inbox.observe(self._receive, "value")
-        self.measure.observe(lambda _: self._busy or self._load(), "value")
+        self.measure.observe(lambda _: None if self._busy else self._load(), "value")
         self.best.observe(lambda _: self._show(), "value")
-        self.delta.observe(lambda _: self._busy or self._show(delta=self.delta.value), "value")
+        self.delta.observe(
+            lambda _: None if self._busy else self._show(delta=self.delta.value), "value"
+        )
         in_turn(bar)
 
     def __repr__(self) -> str:

@@ -210,11 +210,12 @@ class Curves(Still):
         x = around(np.log(xs) if wide else xs, margin=0.03)
         known = ys[np.isfinite(ys)]
         log = plot.log and bool(plot.ylim or (len(known) and known.min() > 0))
-        right = min(max(map(len, [*plot.lines, slider.label + "...", "promised.."])), 22)
+        label = slider.label if len(slider.label) < 20 else slider.label.partition(" (")[0]
+        right = min(max(map(len, [*plot.lines, label + "...", "promised.."])), 22)
         return Window(
             (math.exp(x[0]), math.exp(x[1])) if wide else x,
             self._limits(known, log),
-            slider.label,
+            label,
             xlog=wide,
             ylog=log,
             xticks=_spaced(slider.values, wide, _TICK_ROOM * (self.size[0] - 0.6) - right),
