@@ -84,6 +84,10 @@ class Family:
         """Return a table of outcomes with a row for each seed, whose trial is ``run(seed)``."""
         return [self.outcome(run(seed)) for seed in seeds]
 
+    def exact(self, case: Case) -> dict[str, float]:
+        """Return the mean of each outcome for normal systems, without any trials."""
+        raise ValueError("this procedure has no exact curves; leave out exact=True")
+
     def many(self, runs: Runs) -> Scene | str:
         """Draw the first trials."""
         return picks(runs, self.promise(runs))

@@ -85,11 +85,13 @@ def picks(runs: Runs, promise: float, along: str = "n", xlabel: str = "") -> Sce
         rows, words = _by_pick(runs, values)
     elif "correct" in found:
         kept = found["correct"] == 1
+        kinds = np.where(found.get("good", kept)[~kept], "good", "bad").tolist()
         rows = [
             Lane("best kept", values[kept], ["best"] * kept.sum()),
-            Lane("best lost", values[~kept], ["bad"] * (~kept).sum()),
+            Lane("best lost", values[~kept], kinds),
         ]
-        words = f"The best is lost in {np.sum(~kept)} of {count} runs."
+        near = f", and in {kinds.count('good')} of those one within δ is kept" * ("good" in kinds)
+        words = f"The best is lost in {len(kinds)} of {count} runs{near}."
     else:
         rows, words = [Lane("runs", values, [""] * count)], f"Each dot is one of {count} runs."
     others = {

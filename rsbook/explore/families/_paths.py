@@ -127,7 +127,8 @@ def decision(run: Run) -> str:
     words = f"keeps {len(result.subset):,} of the {len(run.names):,} systems"
     if run.verdict is None:
         return words
-    return f"{words}, and the best is {'among them' if run.verdict.correct else 'lost'}"
+    lost = "lost, but one within δ of it is kept" if run.verdict.good else "lost"
+    return f"{words}, and the best is {'among them' if run.verdict.correct else lost}"
 
 
 def _failed(run: Run, system: int) -> bool:

@@ -8,7 +8,9 @@ from typing import Any
 from rsbook.explore.families._budget import Budget
 from rsbook.explore.families._family import Family
 from rsbook.explore.families._intervals import Intervals
+from rsbook.explore.families._screens import ScreenAndSelect, Screens
 from rsbook.explore.families._stages import Stages
+from rsbook.explore.families._standard import Standard
 from rsbook.explore.families._triangle import Triangle
 from rsbook.explore.families._wins import Successes, Wins
 
@@ -19,6 +21,10 @@ _FAMILIES: dict[str, Family] = {
     "nelson_matejcik": Stages("N = max(n₀, (gS/δ)²)"),
     "two_stage_bonferroni": Stages("N = max(n₀, (tS/δ)²)"),
     "rinott_plus": Stages("N = max(n₀, h²V/δ²)"),
+    **dict.fromkeys(["koenig_law", "restricted_subset"], Stages("N = max(n₀ + 1, (hS/δ)²)")),
+    **dict.fromkeys(["gupta", "screen"], Screens()),
+    **dict.fromkeys(["nsgs", "group_screening"], ScreenAndSelect()),
+    "compare_with_standard": Standard(),
     **dict.fromkeys(["paulson", "kn", "kn_plus", "kn_plus_plus"], Triangle()),
     **{name: Wins(name.upper()) for name in ("bem", "bg", "avc")},
     "bernoulli": Successes(),

@@ -68,11 +68,15 @@ class Case:
 
     def judged(self, system: int) -> str:
         """Return a system's name, and what kind of choice it is or else which direction is best."""
+        return self.names[system] + self.kind_of(system)
+
+    def kind_of(self, system: int) -> str:
+        """Return the words that follow its name."""
         worse = "δ or more behind" if "delta" in self.settings else "not"
         words = {"best": ", the best", "good": ", which is not the best but is within δ of it"}
         words |= {"bad": f", which is {worse} the best"}
         words[""] = f" as having the {'largest' if self.sign > 0 else 'smallest'} mean"
-        return self.names[system] + words[self.standing(system)]
+        return words[self.standing(system)]
 
 
 @dataclass(frozen=True)

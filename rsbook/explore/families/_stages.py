@@ -21,7 +21,7 @@ class Stages(Family):
 
     def outcome(self, run: Run) -> dict[str, float]:
         found = super().outcome(run)
-        if run.truth is None or run.losses is None:
+        if run.truth is None or run.losses is None or not _shiftable(run):
             return found
         # Shifting the means would change no error, so this run also tells what would have
         # happened had every rival been exactly δ behind.
@@ -38,4 +38,12 @@ class Stages(Family):
 
     def success(self, case: Case) -> Quantity:
         lines = {"within δ": "good", "the best": "correct", "least favourable": "hardest"}
-        return Quantity("Good selections (%)", lines, percent=True, promised=True)
+        if not _shiftable(case):
+            del lines["least favourable"]
+        title = "Good subsets (%)" if "m" in case.settings else "Good selections (%)"
+        return Quantity(title, lines, percent=True, promised=True)
+
+
+def _shiftable(case: Case) -> bool:
+    """Whether one system is picked, from sample sizes that ignore the means, unlike n0="auto"."""
+    return "m" not in case.settings and case.settings.get("n0") != "auto"

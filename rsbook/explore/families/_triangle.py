@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from rsbook._numeric import Floats
-from rsbook.explore.families._family import Family
+from rsbook.explore.families._family import Family, Quantity
 from rsbook.explore.families._paths import decision
-from rsbook.explore.families._run import Run
+from rsbook.explore.families._run import Case, Run
 from rsbook.explore.sliders._labels import FAINT, Labels, counted
 from rsbook.explore.sliders._window import Scene, Window
 from rsbook.plots._style import BLUE, RED
@@ -53,7 +53,12 @@ class Triangle(Family):
                 labels.put(0.5 * x[-1], 0, "keep sampling", BLUE)
             ax.axvspan(0, n0, color=FAINT, linewidth=0, zorder=0.5, gid="untraced")
             pair = f"The walk is {run.names[a]}'s total lead over {run.names[b]}."
-            yield f"{pair} Nothing is dropped in the shaded first stage." if n0 > 1 else pair, n0
+            first = " Nothing is dropped in the shaded first stage." * (n0 > 1)
+            if "pair_sigmas" in working:
+                first = (
+                    f" The shaded first stage gives V = {working['pair_sigmas'][a, b] ** 2:.3g}."
+                )
+            yield pair + first, n0
             for step in np.unique(np.linspace(n0, end, _PAUSES + 2).astype(int))[1:-1].tolist():
                 left = len(sizes) - sum(r <= step for r in others)
                 yield (
@@ -78,6 +83,10 @@ class Triangle(Family):
             )
 
         return Scene(window, draw)
+
+    def success(self, case: Case) -> Quantity | None:
+        own = super().success(case)
+        return own._replace(title="Best kept (%)") if own and case.settings.get("m", 1) > 1 else own
 
 
 def _rest(steps: list[int]) -> str:

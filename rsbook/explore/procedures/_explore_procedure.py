@@ -25,7 +25,7 @@ def explore_procedure(
     trials: int = 400,
     stored: str | None = None,
     together: bool = False,
-    exact: Measurement | Mapping[str, Measurement] | None = None,
+    exact: Measurement | Mapping[str, Measurement] | bool | None = None,
     beside: Mapping[str, Measurement] | None = None,
     questions: Questions | None = None,
     **settings: Any,
@@ -57,10 +57,12 @@ def explore_procedure(
     together : bool, default False
         Show a menu of procedures that select by the means side by side, by their sample sizes.
         Comparisons and budget rules are always shown together.
-    exact : Measurement or mapping, optional
+    exact : Measurement, mapping or bool, optional
         Values for the curves that need no trials. Outcomes are named as in the ``runs`` of an
         :class:`~rsbook.Evaluation`, such as ``correct`` and ``n``; for multinomial selection,
         ``length`` is the replications of each system. A menu may have one for each procedure.
+        For :func:`~rsbook.compare_with_standard`, True finds them by integration, as if the
+        outputs were normal with the model's true means and standard deviations.
     beside : mapping, optional
         Further curves: a label for each, and a measurement with such outcomes.
     questions : Questions, optional

@@ -29,11 +29,14 @@ class LongRun:
         experiment: Experiment,
         trials: int,
         stored: str | None = None,
-        exact: Measurement | Mapping[str, Measurement] | None = None,
+        exact: Measurement | Mapping[str, Measurement] | bool | None = None,
         beside: Mapping[str, Measurement] | None = None,
     ) -> None:
         beside = beside or {}
-        self.experiment, self._exact, self._beside = experiment, exact, beside
+        grid = {name: slider.values for name, slider in experiment.sliders.items()}
+        if isinstance(exact, bool):
+            exact = _integrated(experiment, grid) if exact else None
+        self.experiment, self.exact, self._beside = experiment, exact, beside
         if isinstance(exact, Mapping) and exact.keys() != experiment.procedures.keys():
             raise TypeError(f"exact needs an entry for each of {list(experiment.procedures)}")
         for other in (
@@ -42,7 +45,6 @@ class LongRun:
         ):
             if not isinstance(other, Measurement) or other._grid.keys() - experiment.sliders.keys():
                 raise TypeError(f"{other!r:.60} must be a Measurement over some of the sliders")
-        grid = {name: slider.values for name, slider in experiment.sliders.items()}
         self.measurement = Measurement(
             stored or "", trials, min(experiment.family({}).kept, trials), grid, experiment.trials
         )
@@ -92,7 +94,7 @@ class LongRun:
         """Return the panels of success, if there is a truth to judge by, and of cost."""
         experiment = self.experiment
         case, family = experiment.case({}, redrawn=experiment.recorded), experiment.family({})
-        judged = case.truth is not None or self._exact is not None
+        judged = case.truth is not None or self.exact is not None
         wanted = [q for q in (family.success(case) if judged else None, family.cost(case)) if q]
         sliders, size = experiment.sliders, (SIZE[0], SIZE[1] / len(wanted))
         return [
@@ -137,7 +139,7 @@ class LongRun:
 
     def _plot(self, quantity: Quantity) -> Plot:
         """Give a line to each choice in the last menu, or else to each outcome."""
-        experiment, source = self.experiment, self._exact or self.measurement
+        experiment, source = self.experiment, self.exact or self.measurement
         main = next((name for name in quantity.lines.values() if isinstance(name, str)), "")
         grid = {MENU: ()} if isinstance(source, Mapping) else source._grid
         menus = [n for n, slider in experiment.sliders.items() if not slider._numeric and n in grid]
@@ -159,7 +161,7 @@ class LongRun:
             lines = {
                 label: exact(name) if callable(name) else source.outcome(name)
                 for label, name in quantity.lines.items()
-                if callable(name) or _has(source, name, self._exact is None)
+                if callable(name) or _has(source, name, self.exact is None)
             }
         lines |= {
             label: other.outcome(main)
@@ -169,6 +171,18 @@ class LongRun:
         promise = exact(lambda case: experiment.family(case.settings).promise(case))
         promised = promise if quantity.promised else None
         return Plot(quantity.title, lines, quantity.percent, quantity.log, promised, menu)
+
+
+def _integrated(experiment: Experiment, grid: dict[str, tuple[Any, ...]]) -> Measurement:
+    """Return the family's exact outcomes, which are too quick to need storing."""
+
+    def outcomes(**settings: Any) -> dict[str, float]:
+        return experiment.family(settings).exact(experiment.case(settings))
+
+    made = Measurement("", 0, 0, grid, outcomes)
+    # A page needs every setting now. A kernel needs one, to refuse a model that will not serve.
+    made._finish(made._keys if static() else [tuple(experiment.start.values())])
+    return made
 
 
 def _first(measurement: Measurement, settings: Settings) -> dict[str, Floats]:

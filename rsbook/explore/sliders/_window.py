@@ -64,12 +64,13 @@ def _held(need: Limits, start: Limits, log: bool) -> Limits:
         return need
     # An axis from zero keeps its zero.
     fixed = bottom if bottom == low == 0 and not log else (bottom + top) / 2
-    share = max((high - fixed) / (top - fixed), (low - fixed) / (bottom - fixed or math.inf), 1e-9)
-    if share > 1:
-        factor = _STEP ** math.ceil(math.log(share, _STEP))
+    shares = (low - fixed) / (bottom - fixed or math.inf), (high - fixed) / (top - fixed)
+    if (share := max(*shares, 1e-9)) > 1:
+        # Only an end that the marks pass gives way.
+        factors = [_STEP ** math.ceil(math.log(max(own, 1), _STEP)) for own in shares]
     else:
-        factor = _STEP ** (-2 * max(math.ceil(math.log(_LEAST_FILLED / share, _STEP**2)), 0))
-    ends = [float(fixed + factor * (end - fixed)) for end in (bottom, top)]
+        factors = [_STEP ** (-2 * max(math.ceil(math.log(_LEAST_FILLED / share, _STEP**2)), 0))] * 2
+    ends = [float(fixed + f * (end - fixed)) for f, end in zip(factors, (bottom, top), strict=True)]
     return (math.exp(ends[0]), math.exp(ends[1])) if log else (ends[0], ends[1])
 
 

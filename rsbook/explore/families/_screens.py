@@ -1,0 +1,148 @@
+"""A screen as each system's mean beside the cut-off that it must not miss."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from rsbook._numeric import Floats, Ints
+from rsbook.explore.families._family import Family, Quantity
+from rsbook.explore.families._lanes import picks
+from rsbook.explore.families._paths import decision
+from rsbook.explore.families._run import Case, Run, Runs
+from rsbook.explore.sliders._labels import INK, Labels, counted, label_ends
+from rsbook.explore.sliders._window import Scene, Window, around
+from rsbook.plots._style import BLUE, GREEN, GREY, RED, shortened
+
+_MOST_DRAWN, _MOST_NAMED = 60, 6
+
+
+class ScreenAndSelect(Family):
+    """NSGS and group screening."""
+
+    one_alt = "Each system's mean and its cut-off, which decides whether it is kept"
+
+    def one(self, run: Run) -> Scene:
+        result, k = run.result, len(run.names)
+        shown, along = _order(run)
+        x, y, cuts = np.arange(1, len(shown) + 1), _first(run)[shown], cut_offs(run, shown)
+        final, sizes = result.means.to_numpy()[shown], result.n.to_numpy()
+        kept = np.isin(shown, list(map(run.position, result.subset)))
+        lost = np.array([run.standing(i) == "best" for i in shown]) & ~kept
+        lost &= not any(run.standing(run.position(name)) == "best" for name in result.subset)
+        ticks = [(i, str(i)) for i in x.tolist() if i == 1 or i % (5 if k < 40 else 10) == 0]
+        if k <= _MOST_NAMED:
+            ticks = [(i, shortened(run.names[j], 48 // k)) for i, j in enumerate(shown, 1)]
+        window = Window(
+            (0.2, len(x) + 0.8),
+            around(y, cuts, final[kept], margin=0.1),
+            along + f", first {len(x)} of {k:,}" * (k > len(x)),
+            f"mean {run.model.measure}",
+            xticks=tuple(ticks),
+            right=8,
+        )
+
+        def draw(ax: Axes) -> Iterator[str]:
+            def mark(which: Any, form: str, colour: str, at: Floats = y, ms: float = 5) -> Any:
+                return ax.plot(x[which], at[which], form, color=colour, ms=ms, gid="untraced")[0]
+
+            def headline(words: str, right: bool = False) -> None:
+                look: dict[str, Any] = {"ha": "right" if right else "left", "weight": "bold"}
+                ax.text(right or 0.02, 1.02, words, color=BLUE, transform=ax.transAxes, **look)
+
+            dots, side = mark(x > 0, "o", INK), "below" if run.sign > 0 else "above"
+            yield f"Each dot is one system's {'first-stage ' * hasattr(result, 'selected')}mean."
+            ax.hlines(cuts, x - 0.5, x + 0.5, color="black", lw=1.3)
+            label_ends(ax, [(cuts[-1], "cut-off", "black")])
+            yield f"A mean {side} its cut-off trails some rival by more than chance explains."
+            dots.remove()
+            ax.vlines(x[kept], y[kept], cuts[kept], color=BLUE, lw=0.6, alpha=0.5, gid="untraced")
+            survivors = mark(kept, "o", BLUE)
+            mark(~kept & ~lost, "x", GREY)
+            mark(lost, "x", RED, ms=7)
+            headline(f"{len(result.subset):,} of {k:,} kept")
+            labels = Labels(ax)
+            labels.avoid(x, y)
+            labels.avoid(x, cuts)
+            for i in np.flatnonzero(~kept & ~lost)[-1:]:
+                labels.put(x[i], y[i], "dropped", GREY)
+            for i in [i for i, j in enumerate(shown) if run.standing(j) == "best"][:1]:
+                labels.put(x[i], y[i], "true best", RED if lost[i] else GREEN)
+            if not hasattr(result, "selected"):
+                yield f"From {counted(sizes.sum(), run.unit)} in all it {decision(run)}."
+                return
+            more = sizes.sum() - np.sum(np.broadcast_to(result.working["n0"], k))
+            yield f"Only the survivors go on, and take {counted(more, 'more ' + run.unit)}."
+            survivors.remove()
+            ax.plot(x[kept], y[kept], "o", color=BLUE, mfc="white", ms=4, gid="untraced")
+            mark(kept, "o", BLUE, final)
+            pick = run.position(result.selected)
+            mark(shown == pick, "*", RED if run.standing(pick) == "bad" else BLUE, final, 12)
+            headline(f"{counted(sizes.sum(), run.unit)} in all", right=True)
+            moved = "The second stage moves each survivor's mean from its ring to its dot. "
+            yield f"{moved * bool(more)}It {decision(run)}."
+
+        return Scene(window, draw)
+
+
+class Screens(ScreenAndSelect):
+    """They keep the best however small its lead, and what they cost is a long list."""
+
+    many_alt = "The number of systems that each run keeps, and whether the best is among them"
+    takes = ()
+
+    def many(self, runs: Runs) -> Scene:
+        scene = picks(runs, self.promise(runs), "size", "systems kept")
+        return scene._replace(window=scene.window._replace(x=(0, 1.04 * len(runs.names))))
+
+    def promise(self, case: Case) -> float:
+        return math.nan if case.truth is None else 1 - case.settings["alpha"]
+
+    def success(self, case: Case) -> Quantity:
+        return Quantity("Best kept (%)", {"the best": "correct"}, percent=True, promised=True)
+
+    def cost(self, case: Case) -> Quantity:
+        return Quantity("Systems kept (mean)", {"mean": "size", "95% point": "size_high"})
+
+
+def cut_offs(run: Run, systems: Ints) -> Floats:
+    """Return the worst mean with which each of some systems would have survived."""
+    result, working, k = run.result, run.result.working, len(run.names)
+    first, n = run.sign * _first(run), result.n.to_numpy()
+    if "allowance" in working:
+        return np.full(len(systems), run.sign * (first.max() - working["allowance"]))
+    spreads = np.asarray(working["t"]) * working.get("stds", working.get("first_stds")).to_numpy()
+    errors = spreads / np.sqrt(np.asarray(working.get("n0", n)))
+    groups = np.arange(k) // working.get("group_size", k)
+    kept = np.isin(range(k), list(map(run.position, result.subset)))
+    cuts = []
+    for i in systems.tolist():
+        # The survivor of an earlier group has already had its second stage.
+        earlier = kept & (groups < groups[i])
+        scores = np.where(earlier, run.sign * result.means.to_numpy(), first)
+        allowances = np.hypot(errors[i], np.where(earlier, spreads / np.sqrt(n), errors))
+        if "pair_stds" in working:
+            allowances = working["t"].iloc[i] * working["pair_stds"][i] / math.sqrt(n[i])
+        limits = scores - np.maximum(allowances - working.get("delta", 0), 0)
+        rivals = (earlier | (groups == groups[i])) & (np.arange(k) != i)
+        cuts.append(limits[rivals].max() if rivals.any() else math.nan)
+    return run.sign * np.array(cuts)
+
+
+def _first(run: Run) -> Floats:
+    return np.asarray(run.result.working.get("first_means", run.result.means))
+
+
+def _order(run: Run) -> tuple[Ints, str]:
+    """Return the systems to draw, in an order that the sliders do not change, and its name."""
+    if size := run.result.working.get("group_size"):
+        keys, words = np.zeros(len(run.names)), f"systems in the order given, {size:,} to a group"
+    elif run.losses is not None:
+        keys, words = run.losses, "systems in order of true mean, best first"
+    else:
+        home = run.home()
+        usable = home.names == run.names and hasattr(home.result, "subset")
+        keys, words = -run.sign * _first(home if usable else run), "systems, most promising first"
+    return np.argsort(keys, kind="stable")[:_MOST_DRAWN], words
