@@ -130,13 +130,16 @@ class Standard(Family):
             np.maximum(n0, np.ceil(np.outer((a * sigmas / delta) ** 2, ratios))) for a in (g, h)
         )
         errors, margin = sigmas[:, None] / np.sqrt(sizes), delta * h / g * (np.arange(k) == home)
-        top = np.where(margin > 0, np.inf, field.losses).argmin()
+        top = int(np.where(margin > 0, np.inf, field.losses).argmin())
         good = [i for i in range(k) if field.standing(i) != "bad"]
-        own = {i: _first_place(i, margin - field.losses, errors) for i in good}
-        tie = field.standing(home) == "best"
+        if field.standing(home) == "best":
+            good = [home]
+        # The chances add up to 1, so if every choice is good only the best need be worked out.
+        best, safe = [i for i in good if not field.losses[i]], len(good) == k
+        own = {i: _first_place(i, margin - field.losses, errors) for i in (best if safe else good)}
         found = {
-            "correct": own[home] if tie else sum(own[i] for i in good if not field.losses[i]),
-            "good": own[home] if tie else min(sum(own.values()), 1),
+            "correct": sum(own[i] for i in best),
+            "good": 1.0 if safe else min(sum(own.values()), 1),
             "tied": _first_place(home, margin, errors),
             "ahead": _first_place(top, margin + delta * (np.arange(k) == top), errors),
             "n": sizes[-len(case.names) :].mean(axis=1).sum(),
@@ -192,6 +195,9 @@ def _first_place(i: int, scores: Floats, errors: Floats) -> float:
         return special.ndtr(x[:, None] / np.maximum(values, 1e-150)) @ counts / counts.sum()
 
     edges = max(errors[i].mean(), 1e-100) * np.sinh(np.linspace(-4, 4, 161))
+    # A known score is a step, which must not fall inside a strip.
+    steps = np.delete(scores - scores[i], i)[np.delete(errors[:, 0], i) == 0]
+    edges = np.maximum(edges, steps.max(initial=-np.inf))
     x = scores[i] + (edges[1:] + edges[:-1]) / 2
     beaten = [below(j, x - scores[j]) for j in range(len(scores)) if j != i]
     return float(np.diff(below(i, edges)) @ np.prod(beaten, axis=0))
