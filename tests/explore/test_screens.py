@@ -46,8 +46,8 @@ def test_a_table_is_drawn_with_no_verdict(procedure, settings, k):
     table = rs.models.normal(np.arange(k), sigma=0.1).sample(30, rng=1)
     result = procedure(table, best="min", **settings)
     words = said(explore_procedure(procedure, table, best="min", **settings))
-    kept = f"keeps {len(result.subset)} of the {k} systems."
-    assert (f"selects {result.selected}." if "delta" in settings else kept) in words
+    kept = f"keeps {len(result.subset)} of the {k} systems"
+    assert (f"selects {result.selected} as" if "delta" in settings else kept) in words
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_steady_state_procedures_are_drawn_and_measured(procedure, n0):
     assert f"{result.n.sum():,} observations in all it selects Queue 2, the best" in said(explorer)
     experiment = Experiment(procedure, model, {"delta": 0.1, "n0": n0})
     family, case = experiment.family({}), experiment.case({})
-    outcome = next(experiment.trials(1, 1))
+    (outcome,) = experiment.trials(1, 1)
     assert set(family.success(case).lines.values()) <= outcome.keys()
     # Shifting the means would change a first stage that the data choose.
     assert ("hardest" in outcome) == (procedure is rs.rinott_plus and n0 != "auto")

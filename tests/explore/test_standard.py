@@ -64,7 +64,7 @@ def test_a_table_gets_no_verdict_and_no_exact_curves():
     table = pd.DataFrame(np.random.default_rng(1).normal([0, 5], size=(200, 2)), columns=["a", "b"])
     settings = {"delta": 1, "standard": "a", "best": "max"}
     explorer = explore_procedure(rs.compare_with_standard, table, **settings)
-    assert "it switches to b." in explorer._picture.value
+    assert "it switches to b as having the largest mean." in explorer._picture.value
     with pytest.raises(ValueError, match="true means and standard deviations"):
         explore_procedure(rs.compare_with_standard, table, exact=True, **settings)
     with pytest.raises(ValueError, match="no exact curves"):

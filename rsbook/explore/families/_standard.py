@@ -66,7 +66,8 @@ class Standard(Family):
                 colour = RED if needless or field.standing(pick) == "bad" else BLUE
                 ax.plot(last[pick], rows.index(pick), "*", color=colour, ms=13, gid="untraced")
             does = f"keeps {result._called()}" if result.kept else f"switches to {names[pick]}"
-            why = ", although no alternative is better" if needless else field.kind_of(pick)
+            why = field.kind_of(pick) * (field.truth is not None or not result.kept)
+            why = ", although no alternative is better" if needless else why
             yield f"After {counted(sizes.sum(), run.unit)} in all it {does}{why}."
 
         return Scene(window, draw)
