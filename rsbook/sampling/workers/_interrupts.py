@@ -24,11 +24,11 @@ def interrupts_held() -> Iterator[None]:
         return
     home, held = os.getpid(), []
 
-    def hold(*details: Any) -> None:
+    def hold(number: int, frame: FrameType | None) -> None:
         if os.getpid() == home:
-            held.append(details)
-        else:  # a worker that was forked inside the block
-            usual(*details)
+            held.append((number, frame))
+        elif not _between_jobs(frame):  # in a worker that was forked inside the block
+            usual(number, frame)
 
     signal.signal(signal.SIGINT, hold)
     try:
