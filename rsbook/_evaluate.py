@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import sample_mean, sample_std
 from rsbook._progress import Progress
 from rsbook.results._base import Result, Truth, Verdict, judge
@@ -32,6 +33,7 @@ _OUTCOMES = {
 }
 
 
+@cited(chapter="which", see="Model")
 def evaluate(
     procedure: Callable[..., Result],
     model: Systems,

@@ -8,7 +8,8 @@ from support import ROOT
 
 # A part of the package may import only from the rows above its own.
 LAYERS = [
-    {"_checks", "_later", "_numeric", "_progress", "_text", "_tuple_names"},
+    {"_works"},
+    {"_checks", "_cited", "_later", "_numeric", "_progress", "_text", "_tuple_names"},
     {"tables"},
     {"cautions"},
     {"constants", "results", "sampling", "tutorials"},

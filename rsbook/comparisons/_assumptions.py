@@ -7,6 +7,7 @@ import numpy as np
 from scipy import stats
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._later import Later
 from rsbook._numeric import Floats, sample_mean, sample_std
 from rsbook.cautions._between import variances_seen
@@ -21,6 +22,7 @@ from rsbook.sampling._sampler import Sampler
 _FEW = 10
 
 
+@cited("goldsman1991", chapter="comparisons", see="rebatch bonferroni")
 @procedure
 def check_assumptions(
     systems: Systems,

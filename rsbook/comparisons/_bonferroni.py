@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import Floats, Ints, sample_std
 from rsbook._text import quoted
 from rsbook.comparisons._p_values import bonferroni_p
@@ -30,6 +31,7 @@ _ASSUMING = {
 }
 
 
+@cited("law", chapter="comparisons", see="tukey dunnett mcb")
 @procedure
 def bonferroni(
     systems: Systems,

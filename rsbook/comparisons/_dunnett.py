@@ -7,6 +7,7 @@ from typing import Literal, Unpack
 import numpy as np
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook.comparisons._p_values import dunnett_p
 from rsbook.comparisons._steps import (
     comparison,
@@ -22,6 +23,7 @@ from rsbook.sampling._options import Options, procedure
 from rsbook.sampling._summary_sampler import open_sampler
 
 
+@cited("dunnett1955", chapter="comparisons", see="bonferroni compare_with_standard")
 @procedure
 def dunnett(
     systems: Systems,

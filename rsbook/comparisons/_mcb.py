@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rsbook import _checks, constants
+from rsbook._cited import cited
 from rsbook._later import LaterTable
 from rsbook._numeric import Floats, largest, rounding
 from rsbook.comparisons._p_values import mcb_p
@@ -23,6 +24,7 @@ from rsbook.sampling._sampler import Sampler
 from rsbook.sampling._summary_sampler import open_sampler
 
 
+@cited("hsu1984", "hsu1996", chapter="comparisons", see="mcb_sample_size check_assumptions gupta")
 @procedure
 def mcb(
     systems: Systems, *, alpha: float = 0.05, n0: int | None = None, **options: Unpack[Options]
@@ -95,6 +97,7 @@ def _unbalanced(sampler: Sampler, scores: Floats, scales: Floats) -> LaterTable[
     )
 
 
+@cited("goldsman1991", "hsu1996", chapter="comparisons", see="mcb rinott")
 def mcb_sample_size(
     k: int,
     *,

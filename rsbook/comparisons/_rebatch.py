@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import Floats, sample_mean, sample_stds
 from rsbook._text import quoted
 from rsbook.sampling._model import MAX_OBSERVATIONS, require_recorded
@@ -17,6 +18,7 @@ from rsbook.sampling._systems import named_sources
 _CLOSE_ENOUGH = 1.2
 
 
+@cited("goldsman1991", chapter="comparisons", see="check_assumptions mcb")
 def rebatch(
     data: Mapping[Any, Any] | pd.DataFrame,
     *,

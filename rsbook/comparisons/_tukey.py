@@ -6,6 +6,7 @@ from typing import Unpack
 import numpy as np
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook.comparisons._p_values import tukey_p
 from rsbook.comparisons._steps import (
     all_pairs,
@@ -21,6 +22,7 @@ from rsbook.sampling._options import Options, procedure
 from rsbook.sampling._summary_sampler import open_sampler
 
 
+@cited("hayter1984", chapter="comparisons", see="bonferroni dunnett mcb")
 @procedure
 def tukey(
     systems: Systems, *, alpha: float = 0.05, n0: int | None = None, **options: Unpack[Options]

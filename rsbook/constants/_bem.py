@@ -8,9 +8,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rsbook._cited import cited
 from rsbook.constants import _counts
 
 
+@cited("bechhofer1959", chapter="multinomial", see="bem")
 def bem(k: int, theta: float, alpha: float) -> int:
     """Return the number of replications that Bechhofer, Elmaghraby and Morse's procedure takes.
 
@@ -39,6 +41,7 @@ def bem(k: int, theta: float, alpha: float) -> int:
     return _size(k, _counts.ratio(theta), alpha)
 
 
+@cited("bechhofer1959", chapter="multinomial", see="bem")
 def bem_pcs(p: ArrayLike, n: int) -> float:
     """Return the chance that the system with the most wins is the one most likely to win.
 

@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 from scipy import optimize, stats
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook.constants import _counts
 
 
+@cited("sobel1957", chapter="multinomial", see="bernoulli")
 def bernoulli(k: int, delta: float, alpha: float) -> int:
     """Return the number of trials of each system for selecting the largest chance of success.
 
@@ -44,6 +46,7 @@ def bernoulli(k: int, delta: float, alpha: float) -> int:
     return 1 if delta == 1 else _size(k, delta, alpha)
 
 
+@cited("sobel1957", chapter="multinomial", see="bernoulli")
 def bernoulli_pcs(p: ArrayLike, n: int) -> float:
     """Return the chance that the system with the most successes is the most likely to succeed.
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook.constants import _counts
 from rsbook.constants._bem import bem_pcs, rate
 from rsbook.constants._gap_chain import GapChain, TooMuchWorkError
@@ -43,6 +44,7 @@ class BgPerformance(NamedTuple):
     mean_n: float
 
 
+@cited("bechhofer1986", chapter="multinomial", see="bg")
 def bg(k: int, theta: float, alpha: float) -> int:
     """Return the most replications that Bechhofer and Goldsman's procedure can take.
 
@@ -92,6 +94,7 @@ def bg(k: int, theta: float, alpha: float) -> int:
     return bg_plan(k, theta, alpha).truncation
 
 
+@cited("bechhofer1986", chapter="multinomial", see="bg")
 def bg_performance(
     p: ArrayLike, theta: float, alpha: float, truncation: int | None = None
 ) -> BgPerformance:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook.constants._quadrature import (
     Miss,
     any_of,
@@ -18,6 +19,7 @@ from rsbook.constants._quadrature import (
 )
 
 
+@cited("bechhofer1954", "dunnett1955", chapter="two-stage", see="bechhofer mcb")
 def equicoordinate(p: int, df: float, alpha: float) -> float:
     """Upper α point of the largest of p t variables with common correlation 1/2.
 

@@ -7,11 +7,13 @@ import numpy as np
 from scipy import special
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import Floats
 from rsbook.constants._quadrature import Miss, any_of, chi_square_rule, negligible, solve
 from rsbook.constants._two_stage import rinott
 
 
+@cited("nelson2001standard", chapter="standard", see="compare_with_standard")
 def standard(k: int, n0: int, alpha: float, known: bool) -> tuple[float, float]:
     """Constants (g, h) for comparing k independent alternatives with a standard.
 

@@ -6,10 +6,12 @@ import numpy as np
 from scipy import special
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook.constants._quadrature import Miss, any_of, negligible, solve, t_rule
 from rsbook.constants._two_stage import checked
 
 
+@cited("koenig1985", chapter="screening", see="koenig_law")
 def koenig_law(k: int, m: int, n0: int, alpha: float) -> float:
     """Koenig and Law's constant for a subset of exactly m systems, which Law calls h₂.
 
@@ -46,6 +48,7 @@ def koenig_law(k: int, m: int, n0: int, alpha: float) -> float:
     return _constant(k, m, df, alpha, restricted=False)
 
 
+@cited("sullivan1989", chapter="screening", see="restricted_subset")
 def restricted_subset(k: int, m: int, n0: int, alpha: float) -> float:
     """Return the constant for a subset of at most m systems, all within δ of the leader.
 

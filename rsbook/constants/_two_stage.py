@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook.constants._quadrature import Miss, any_of, chi_square_rule, negligible, solve, t_rule
 
 
@@ -15,6 +16,7 @@ def checked(k: int, n0: int, alpha: float) -> tuple[int, int, float]:
     return k, _checks.whole("n0", n0, 2) - 1, _checks.alpha(alpha, k)
 
 
+@cited("rinott1978", chapter="two-stage", see="rinott")
 def rinott(k: int, n0: int, alpha: float) -> float:
     """Rinott's constant h.
 
@@ -52,6 +54,7 @@ def _rinott(k: int, df: int, alpha: float) -> float:
     return solve(miss_at_level, alpha)
 
 
+@cited("dudewicz1975", chapter="two-stage", see="dudewicz_dalal")
 def dudewicz_dalal(k: int, n0: int, alpha: float) -> float:
     """Dudewicz and Dalal's constant, which Law calls h₁.
 

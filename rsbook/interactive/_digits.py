@@ -4,11 +4,13 @@ import re
 from decimal import Decimal
 
 from rsbook import _checks
+from rsbook._cited import cited
 
 _POWER = re.compile(r"(?<=× 10)\^-?\d+")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "^")
 
 
+@cited("goldsman1991", chapter="interactive", see="Study")
 def significant_digits(
     estimate: float, se: float, *, power: int | None = None, superscript: bool = False
 ) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Sequence
 import pandas as pd
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._later import Later
 from rsbook._numeric import sample_mean
 from rsbook._progress import Progress
@@ -21,6 +22,7 @@ from rsbook.sampling._systems import name_index
 _LARGEST_RUN = 10**7
 
 
+@cited("goldsman1991", chapter="interactive", see="rinott significant_digits")
 class Study:
     """An interactive analysis: run a little, look, and decide what to run next.
 

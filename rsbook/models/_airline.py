@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import Floats
 from rsbook.sampling._model import Model
 from rsbook.sampling._sources import Source, Vectorized
@@ -22,6 +23,7 @@ _DESIGNS = {
 }
 
 
+@cited("goldsman1991", chapter="choosing")
 def airline(*, event_by_event: bool = False) -> Model:
     """Return the four reservation systems of Goldsman, Nelson and Schmeiser (1991).
 
@@ -71,6 +73,7 @@ def airline(*, event_by_event: bool = False) -> Model:
     )
 
 
+@cited("goldsman1991", chapter="choosing")
 def airline_replication(rng: np.random.Generator, mean_life: float, mean_repair: float) -> float:
     """Simulate one reservation system, event by event, until both computers are down.
 

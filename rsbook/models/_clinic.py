@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import special
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import Floats
 from rsbook.sampling._model import MAX_OBSERVATIONS, Model
 from rsbook.sampling._sources import vectorized
@@ -107,6 +108,7 @@ def _found(patients: int, leaves: float) -> Floats:
     return found
 
 
+@cited(chapter="replications")
 def clinic(
     *, patients: int = 50, mean_gap: float = 10, mean_service: float = 8, long_wait: float = 30
 ) -> Clinic:

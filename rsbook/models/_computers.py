@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 
+from rsbook._cited import cited
 from rsbook._numeric import Floats
 from rsbook.sampling._model import Model
 from rsbook.sampling._sources import vectorized
@@ -14,6 +15,7 @@ _JOBS = 100
 _GAP = 100.0  # mean milliseconds between arrivals
 
 
+@cited("goldsman1998", chapter="screening")
 def computers() -> Model:
     """Return 25 computer architectures, to be compared by response time.
 

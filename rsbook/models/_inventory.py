@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook.models import _inventory_setting as setting
 from rsbook.models._inventory_exact import expected_cost
 from rsbook.models._inventory_fast import monthly_costs
@@ -20,6 +21,7 @@ _LAW_POLICIES = ((20, 40), (20, 80), (40, 60), (40, 100), (60, 100))
 _HIGHEST_LEVEL = 1000
 
 
+@cited("law", chapter="two-stage")
 def inventory(
     policies: Iterable[tuple[int, int]] = _LAW_POLICIES,
     *,
@@ -72,6 +74,7 @@ def inventory(
     )
 
 
+@cited("law", chapter="two-stage")
 def inventory_replication(
     rng: np.random.Generator, s: int, S: int, *, common_lags: bool = True
 ) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import Floats
 from rsbook.sampling._model import Model
 from rsbook.sampling._sources import vectorized
@@ -33,6 +34,7 @@ _STRATEGIES = {
 }
 
 
+@cited("goldsman1998", chapter="standard")
 def investments(*, bond_fund: bool = True, month_by_month: bool = False) -> Model:
     """Return a bond fund and four investment strategies, each followed for a year.
 
@@ -93,6 +95,7 @@ def investments(*, bond_fund: bool = True, month_by_month: bool = False) -> Mode
     )
 
 
+@cited("goldsman1998", chapter="standard")
 def investment_replication(
     rng: np.random.Generator, after_rise: float, after_fall: float, fee: float
 ) -> float:

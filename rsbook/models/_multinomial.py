@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rsbook._cited import cited
 from rsbook._numeric import Floats
 from rsbook.sampling._model import Model, win_chances_by_name
 from rsbook.sampling._sources import vectorized
@@ -17,6 +18,7 @@ class _Contest(Model):
     _means_are_win_chances = True
 
 
+@cited(chapter="multinomial")
 def multinomial(p: Any) -> Model:
     """Return independent systems whose chances of the largest output, and means, are ``p``.
 

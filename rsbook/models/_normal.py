@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import Floats
 from rsbook.sampling._model import Model
 from rsbook.sampling._sources import vectorized
 
 
+@cited(chapter="two-stage")
 def normal(means: Any, *, sigma: Any = 1.0, best: _checks.Best = "max") -> Model:
     """Return systems with normal output.
 
@@ -64,6 +66,7 @@ def _draw(mean: float, std: float, rng: np.random.Generator, n: int) -> Floats:
     return rng.normal(mean, std, n)
 
 
+@cited(chapter="two-stage")
 def slippage(k: int, delta: float, *, sigma: Any = 1.0, best: _checks.Best = "max") -> Model:
     """Return the slippage configuration: the last system leads k − 1 equal rivals by δ.
 

@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from typing import Literal
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook.models._steady import mm1
 from rsbook.sampling._model import Model
 
 
+@cited(chapter="steady-selection")
 def queues(
     service_times: Iterable[float] = (0.50, 0.55, 0.60, 0.65),
     *,

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rsbook._checks import Best
+from rsbook._cited import cited
 from rsbook._numeric import Floats, sample_mean, sample_std
 from rsbook._text import quoted
 from rsbook.sampling._model import Model
@@ -19,6 +20,7 @@ class _Resampled(Model):
     _redrawn = True
 
 
+@cited(chapter="own-simulation", see="evaluate")
 def resampled(
     data: Mapping[Any, Any] | pd.DataFrame, *, best: Best | None = None, measure: str = "output"
 ) -> Model:

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import Floats
 from rsbook.sampling._process import Process
 
@@ -23,6 +24,7 @@ def _chunk_sizes() -> Iterator[int]:
 _LARGEST_SCALE = 1e100
 
 
+@cited(chapter="warm-up")
 def mm1(
     rho: float = 0.9, *, service_rate: float = 1.0, start: int | Literal["steady"] = 0
 ) -> Process:
@@ -86,6 +88,7 @@ def _wait_quantile(rho: float, rate: float, p: float) -> float:
     return max(math.log(rho / (1 - _checks.probability("p", p))), 0) / (rate * (1 - rho))
 
 
+@cited(chapter="batching")
 def ar1(
     phi: float = 0.9,
     *,

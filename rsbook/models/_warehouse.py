@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 
+from rsbook._cited import cited
 from rsbook._numeric import Floats, Ints
 from rsbook.sampling._model import Model
 from rsbook.sampling._sources import vectorized
@@ -15,6 +16,7 @@ _MARGIN, _ORDER_COST, _HOLDING_COST = 400, 12_000, 40
 _POLICIES = tuple(product((20, 50, 80, 110, 140), (150, 250, 350, 450, 550)))
 
 
+@cited("goldsman2005", chapter="screening")
 def warehouse() -> Model:
     """Return 25 inventory policies for a warehouse, to be compared by a year's profit.
 

@@ -11,6 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._later import Later
 from rsbook._numeric import Floats, sample_std
 from rsbook.cautions._series import batch_cautions, constant_or_drifting
@@ -33,6 +34,7 @@ _INDEPENDENCE_LEVEL, _NORMALITY_LEVEL = 0.20, 0.10
 _PATIENCE, _EVENTS = 10**6, 100
 
 
+@cited("steiger2002", "steiger2002asap2", chapter="batching", see="n_skart sequential_mean")
 @checks_times
 def asap(
     x: Process | ArrayLike,

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._later import Later
 from rsbook._numeric import Floats
 from rsbook.cautions._caution import Caution
@@ -27,6 +28,7 @@ _CROWDED = Caution(
 )
 
 
+@cited("schmeiser1982", chapter="batching", see="n_skart overlapping_batch_means")
 @checks_times
 def batch_means(
     x: ArrayLike, *, batches: Batches = None, batch_size: int | None = None, alpha: float = 0.05
@@ -64,6 +66,7 @@ def batch_means(
     return _interval("Batch means", series, kept, m, None, alpha)
 
 
+@cited("meketon1984", chapter="batching", see="batch_means n_skart")
 @checks_times
 def overlapping_batch_means(
     x: ArrayLike,
@@ -132,6 +135,7 @@ def _overlapping_means(x: Floats, m: int, shift: int) -> Floats:
     return np.asarray(x[0] + (sums[m::shift] - sums[:-m:shift]) / m)
 
 
+@cited("schruben1983", chapter="batching", see="batch_means n_skart")
 @checks_times
 def standardized_time_series(
     x: ArrayLike, *, batches: Batches = None, batch_size: int | None = None, alpha: float = 0.05

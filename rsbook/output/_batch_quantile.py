@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._later import Later
 from rsbook._numeric import Floats
 from rsbook.cautions._caution import readvised
@@ -20,6 +21,7 @@ _FEW_IN_TAIL = 10
 _LONGER = "The interval may be too narrow, so simulate for longer or use longer batches."
 
 
+@cited("alexopoulos2002", chapter="batching", see="quantile_interval batch_means")
 @checks_times
 def batch_quantile(
     x: ArrayLike,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._later import Later
 from rsbook._numeric import Floats, sample_mean, sample_std
 from rsbook.cautions._estimates import estimate_cautions
@@ -21,6 +22,7 @@ _ADVICE = {
 }
 
 
+@cited("law", chapter="warm-up", see="welch mser n_skart")
 def replication_deletion(runs: Any, *, warm_up: int, alpha: float = 0.05) -> Estimate:
     """Estimate a steady-state mean from the means of independent runs, after their warm-up.
 
@@ -42,17 +44,6 @@ def replication_deletion(runs: Any, *, warm_up: int, alpha: float = 0.05) -> Est
     Estimate
         With one degree of freedom fewer than there are runs. ``n`` and ``dropped`` count
         observations over all runs. ``working`` holds ``runs``, ``warm_up`` and ``run_means``.
-
-    See Also
-    --------
-    welch, mser : Find the warm-up from pilot runs.
-    n_skart : An interval from one long run.
-
-    References
-    ----------
-    Law, A. M. *Simulation Modeling and Analysis*, chapter 9. McGraw-Hill.
-
-    The book's chapter is :doc:`/book/warm-up`.
 
     Examples
     --------

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._later import Later
 from rsbook._text import label, percent
 from rsbook._tuple_names import findable
@@ -18,6 +19,7 @@ from rsbook.sampling._systems import name_index
 from rsbook.sampling._values import many_values
 
 
+@cited("alexopoulos2002", chapter="replications", see="mean_interval bonferroni")
 def joint_intervals(
     x: pd.DataFrame | Mapping[Any, Any],
     *,

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._later import Later
 from rsbook._numeric import Floats
 from rsbook._text import percent
@@ -24,6 +25,7 @@ _MOST_BATCHES, _LEVEL, _SHRINK = 1024, 0.20, 0.9
 _FEWEST_SPACED, _LEAST_USED = 8, 0.95
 
 
+@cited("tafazzoli2011", chapter="batching", see="batch_means asap time_averages")
 @checks_times
 def n_skart(x: ArrayLike, *, alpha: float = 0.05) -> Estimate:
     """Estimate a steady-state mean by N-Skart (Tafazzoli, Steiger and Wilson 2011).
@@ -53,11 +55,6 @@ def n_skart(x: ArrayLike, *, alpha: float = 0.05) -> Estimate:
         lie ``spacer`` batches apart, and ``too_short``. That is true if the run ended before
         the test was passed; the interval is still given, with a caution.
 
-    See Also
-    --------
-    asap : Runs until the interval is short enough.
-    time_averages : Turns a level that changes at uneven times into a series for this function.
-
     Notes
     -----
     The published rounding of the final batches adds what is left over to the warm-up, and the
@@ -67,14 +64,6 @@ def n_skart(x: ArrayLike, *, alpha: float = 0.05) -> Estimate:
     - Batches are added if rounding would discard more than a twentieth of the run.
     - The last spacer is no wider than the greater of the one tested and (1 + φ)/(1 − φ)
       batches, and leaves at least eight means.
-
-    References
-    ----------
-    Tafazzoli, A., Steiger, N. M. and Wilson, J. R. (2011). N-Skart: a nonsequential skewness- and
-    autoregression-adjusted batch-means procedure for simulation analysis. *IEEE Transactions on
-    Automatic Control* 56, 254–264.
-
-    The book's chapter is :doc:`/book/batching`.
 
     Examples
     --------

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._later import Later
 from rsbook._text import percent
 from rsbook.cautions._estimates import estimate_cautions
@@ -20,6 +21,7 @@ _ONE_RUN = {
 }
 
 
+@cited("alexopoulos2002", chapter="replications", see="mean_interval batch_quantile")
 def quantile_interval(x: ArrayLike, *, p: float, alpha: float = 0.05) -> Estimate:
     """Estimate a quantile from independent replications, whatever their distribution.
 

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import special
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._later import Later
 from rsbook._numeric import Floats, sample_mean, sample_std
 from rsbook._text import amount, percent
@@ -34,6 +35,7 @@ _ADVICE = {
 }
 
 
+@cited("chow1965", "alexopoulos2002", chapter="replications", see="mean_interval asap")
 def sequential_mean(
     system: Any,
     *,

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._later import Later
 from rsbook._text import percent
 from rsbook.cautions._estimates import estimate_cautions
@@ -20,6 +21,7 @@ _ADVICE = {
 }
 
 
+@cited("clopper1934", chapter="replications", see="ratio_interval bernoulli")
 def proportion_interval(x: ArrayLike, *, alpha: float = 0.05) -> Estimate:
     """Estimate a probability from zeros and ones (Clopper and Pearson 1934).
 

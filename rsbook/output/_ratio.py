@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._later import Later
 from rsbook._numeric import LARGEST, Floats, sample_std
 from rsbook.cautions._estimates import estimate_cautions
@@ -19,6 +20,7 @@ _MORE = "Make more replications, so that no few of them decide the ratio."
 _ADVICE = dict.fromkeys(["no variation", "few values", "skew"], _MORE)
 
 
+@cited("crane1975", chapter="replications", see="proportion_interval regenerative")
 def ratio_interval(
     numerators: ArrayLike, denominators: ArrayLike, *, alpha: float = 0.05
 ) -> Estimate:

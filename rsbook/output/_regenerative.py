@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._later import Later
 from rsbook._numeric import Floats, Ints
 from rsbook.cautions._estimates import estimate_cautions
@@ -25,6 +26,7 @@ _ADVICE = dict.fromkeys(["no variation", "few values", "skew"], _LONGER) | {
 }
 
 
+@cited("crane1975", chapter="warm-up", see="ratio_interval n_skart")
 def regenerative(
     x: ArrayLike | None = None,
     starts: ArrayLike | None = None,

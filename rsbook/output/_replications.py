@@ -5,6 +5,7 @@ import math
 from numpy.typing import ArrayLike
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._later import Later
 from rsbook._numeric import sample_mean, sample_std
 from rsbook.cautions._estimates import estimate_cautions
@@ -16,6 +17,11 @@ from rsbook.results._estimate import Estimate
 NORMAL_OR_NUMEROUS = "the observations are independent and normal (or numerous)"
 
 
+@cited(
+    "alexopoulos2002",
+    chapter="replications",
+    see="sequential_mean proportion_interval ratio_interval",
+)
 @checks_times
 def mean_interval(x: ArrayLike, *, alpha: float = 0.05) -> Estimate:
     """Estimate a mean from independent replications, with Student's t interval.

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._later import Later
 from rsbook._numeric import Floats
 from rsbook.cautions._caution import HARMLESS, LEVEL
@@ -29,6 +30,7 @@ _BLOCK = _FIRST_REVIEW * 2**11
 _MOST_MARKS = 128
 
 
+@cited("fishman1997", chapter="batching", see="abatch n_skart")
 @checks_times
 def lbatch(
     x: ArrayLike | Iterable[Any],
@@ -81,6 +83,7 @@ def lbatch(
     return _review("LBATCH", x, alpha, beta, max_observations, keep_testing=False)
 
 
+@cited("fishman1997", chapter="batching", see="lbatch n_skart")
 @checks_times
 def abatch(
     x: ArrayLike | Iterable[Any],

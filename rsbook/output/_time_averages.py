@@ -6,12 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import Floats
 from rsbook._text import amount
 from rsbook.output._series import as_series
 from rsbook.sampling._model import MAX_OBSERVATIONS
 
 
+@cited(chapter="warm-up", see="n_skart replication_deletion")
 def time_averages(
     times: ArrayLike,
     values: ArrayLike,

@@ -6,12 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from rsbook._cited import cited
 from rsbook._numeric import Floats
 from rsbook.output._series import as_series
 from rsbook.output._variance import PIECE, norm
 from rsbook.results._batching import CorrelationTest
 
 
+@cited("fishman1997", chapter="batching", see="abatch")
 def von_neumann(x: ArrayLike) -> CorrelationTest:
     """Test a series, usually of batch means, for positive correlation (von Neumann 1941).
 

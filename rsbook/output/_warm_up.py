@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import Floats, sample_mean
 from rsbook.output._runs import as_runs, layout_check
 from rsbook.output._series import as_series
@@ -15,6 +16,7 @@ from rsbook.output._variance import batch_deviations
 from rsbook.results._warm_up import WarmUp, warm_up_verdict
 
 
+@cited("welch1983", chapter="warm-up", see="mser replication_deletion")
 def welch(runs: Any, *, window: int | None = None) -> WarmUp:
     """Average independent runs and smooth the result, to show the warm-up (Welch 1983).
 
@@ -106,6 +108,7 @@ def _arrival(gaps: Floats, half: int) -> int:
     return start + int(arrived.argmax()) if arrived.any() else len(gaps)
 
 
+@cited("white1997", chapter="warm-up", see="welch n_skart")
 def mser(x: ArrayLike, batch_size: int = 5) -> WarmUp:
     """Choose the cutoff that minimizes the marginal standard error (White 1997).
 

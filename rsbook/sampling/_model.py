@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import pandas as pd
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import Floats
 from rsbook._text import quoted, visible
 from rsbook._tuple_names import findable
@@ -23,6 +24,7 @@ MAX_OBSERVATIONS = 10**8
 _LARGEST_BATCH = 10**7
 
 
+@cited(chapter="own-simulation", see="vectorized Process")
 class Model:
     """A set of competing systems, with their direction and true means where known.
 

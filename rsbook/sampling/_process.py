@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import Floats
 from rsbook._text import quoted, visible
 from rsbook.sampling._errors import SimulationError
@@ -23,6 +24,7 @@ _UNNAMED = (float, int, np.ndarray, np.generic)
 _UNLABELLED = Choice((UNLABELLED,))
 
 
+@cited(chapter="warm-up", see="Model n_skart kn_plus_plus")
 class Process:
     """A steady-state simulation: a run that goes on for as long as it is asked to.
 

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.linalg.blas import dasum
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import Floats, sample_mean
 from rsbook._text import quoted
 from rsbook.sampling._errors import SimulationError
@@ -231,6 +232,7 @@ def _failure(error: Exception, stream: Stream, replication: int, span: str) -> S
     return SimulationError(message, stream.name, replication)
 
 
+@cited(chapter="own-simulation", see="Model")
 def vectorized(
     simulate: Callable[[np.random.Generator, int], Any], *, block: int = 256
 ) -> Vectorized:

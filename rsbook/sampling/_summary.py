@@ -7,6 +7,7 @@ from typing import Any, NoReturn, TypeAlias
 import pandas as pd
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import LARGEST
 from rsbook._text import label, printable
 from rsbook.sampling._errors import needs_observations
@@ -94,6 +95,7 @@ class Summary(Model):
         return printable(f"Summary of {len(self):,} systems\n{body}")
 
 
+@cited(chapter="two-stage", see="rinott mcb allocate")
 def summary(*, means: ByName, stds: ByName, n: ByName) -> Summary:
     """Describe systems by their statistics, for when the observations are not to hand.
 

@@ -5,6 +5,7 @@ from typing import Unpack
 import numpy as np
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import Floats, Ints
 from rsbook._text import amount, percent, quoted
 from rsbook.constants._bernoulli import bernoulli as bernoulli_size
@@ -16,6 +17,7 @@ from rsbook.sampling._sampler import Sampler
 from rsbook.selection._steps import pick
 
 
+@cited("sobel1957", chapter="multinomial", see="bem proportion_interval")
 @procedure
 def bernoulli(
     systems: Systems,

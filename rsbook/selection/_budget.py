@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.linalg.blas import dnrm2
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._later import Later
 from rsbook._numeric import Floats, Ints, sample_std
 from rsbook._tuple_names import findable
@@ -41,6 +42,7 @@ _NO_GUARANTEE = (
 )
 
 
+@cited("chen2000", chapter="budget", see="evi knowledge_gradient allocate")
 @procedure
 def ocba(
     systems: Systems,
@@ -81,6 +83,7 @@ def ocba(
     return spend("OCBA", ocba_rule, systems, budget, n0, step, options)
 
 
+@cited("chick2001", chapter="budget", see="ocba knowledge_gradient")
 @procedure
 def evi(
     systems: Systems,
@@ -120,6 +123,7 @@ def evi(
     return spend("EVI", evi_rule, systems, budget, _checks.whole("n0", n0, 3), step, options)
 
 
+@cited("frazier2008", chapter="budget", see="ocba evi")
 @procedure
 def knowledge_gradient(
     systems: Systems,
@@ -160,6 +164,7 @@ def knowledge_gradient(
     return spend("The knowledge gradient", rule, systems, budget, n0, step, options)
 
 
+@cited(chapter="budget", see="ocba")
 @procedure
 def equal_allocation(
     systems: Systems,
@@ -198,6 +203,7 @@ def equal_allocation(
     return spend("Equal allocation", equal_rule, systems, budget, n0, step, options)
 
 
+@cited("chen2000", chapter="budget", see="ocba summary")
 def allocate(
     systems: Systems, *, extra: int, best: _checks.Best | None = None, measure: str | None = None
 ) -> pd.Series:

@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from rsbook._cited import cited
 from rsbook._numeric import Floats, Ints
 from rsbook._text import amount, percent
 from rsbook.constants._bem import bem as bem_size
@@ -20,6 +21,7 @@ from rsbook.selection._steps import pick
 from rsbook.selection._wins import Referee, all_vector_shares
 
 
+@cited("bechhofer1959", chapter="multinomial", see="bg avc bernoulli")
 @procedure
 def bem(
     systems: Systems | Answers,
@@ -68,6 +70,7 @@ def bem(
     return _select("BEM", sampler, wins, _promise(sampler, theta, alpha), theta=theta, alpha=alpha)
 
 
+@cited("bechhofer1986", chapter="multinomial", see="bem avc")
 @procedure
 def bg(
     systems: Systems | Answers,
@@ -153,6 +156,7 @@ def bg(
     )
 
 
+@cited("miller1998", chapter="multinomial", see="bem bg")
 @procedure
 def avc(
     systems: Systems, *, theta: float, alpha: float = 0.05, **options: Unpack[Options]

@@ -6,6 +6,7 @@ from typing import Unpack
 import numpy as np
 
 from rsbook import _checks, constants
+from rsbook._cited import cited
 from rsbook._numeric import sample_mean, sample_std
 from rsbook.results._selection import Selection
 from rsbook.sampling._model import Systems
@@ -15,6 +16,7 @@ from rsbook.selection._sequential import JOINTLY_NORMAL
 from rsbook.selection._steps import needed, select_with_mcb
 
 
+@cited("nelson1995", chapter="sequential", see="two_stage_bonferroni kn")
 @procedure
 def nelson_matejcik(
     systems: Systems, *, delta: float, alpha: float = 0.05, n0: int = 20, **options: Unpack[Options]

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from rsbook import _checks, constants
+from rsbook._cited import cited
 from rsbook._numeric import Ints
 from rsbook._text import amount, percent
 from rsbook.results._intervals import mcb_intervals
@@ -24,6 +25,7 @@ from rsbook.selection._two_stage import INDEPENDENT_NORMAL
 _MOST_VISITS = 10**8
 
 
+@cited("nelson2001", "boesel2003", chapter="screening", see="screen rinott group_screening")
 @procedure
 def nsgs(
     systems: Systems,
@@ -83,6 +85,7 @@ def nsgs(
     return _select_among("NSGS", sampler, kept, working)
 
 
+@cited("nelson2001", chapter="screening", see="nsgs")
 @procedure
 def group_screening(
     systems: Systems,

@@ -6,6 +6,7 @@ from typing import Unpack, cast
 import numpy as np
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import largest, pair_stds
 from rsbook._text import amount
 from rsbook.results._selection import Selection
@@ -20,6 +21,7 @@ from rsbook.selection._two_stage import INDEPENDENT_NORMAL
 JOINTLY_NORMAL = "the replications are independent and the systems' outputs are jointly normal"
 
 
+@cited("paulson1964", chapter="sequential", see="kn bechhofer")
 @procedure
 def paulson(
     systems: Systems, *, delta: float, sigma: float, alpha: float = 0.05, **options: Unpack[Options]
@@ -71,6 +73,7 @@ def paulson(
     return cast(Selection, result)
 
 
+@cited("kim2001", chapter="sequential", see="rinott kn_plus_plus")
 @procedure
 def kn(
     systems: Systems,

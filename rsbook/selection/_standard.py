@@ -6,6 +6,7 @@ from typing import Unpack
 import numpy as np
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import Floats
 from rsbook._text import amount, percent
 from rsbook.constants._standard import standard as standard_constants
@@ -24,6 +25,7 @@ from rsbook.selection._two_stage import INDEPENDENT_NORMAL
 _KNOWN = "standard"
 
 
+@cited("nelson2001standard", chapter="standard", see="dunnett rinott")
 @procedure
 def compare_with_standard(
     systems: Systems,

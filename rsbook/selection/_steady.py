@@ -6,6 +6,7 @@ from typing import Unpack, cast
 import numpy as np
 
 from rsbook import _checks, constants
+from rsbook._cited import cited
 from rsbook.output._variance import ESTIMATORS
 from rsbook.results._selection import Selection
 from rsbook.sampling._model import Systems
@@ -17,6 +18,7 @@ from rsbook.selection._steady_steps import ASYMPTOTIC, one_rival_error, triangle
 from rsbook.selection._steps import needed, select_with_mcb
 
 
+@cited("goldsman2002", chapter="steady-selection", see="kn_plus kn_plus_plus rinott")
 @procedure
 def rinott_plus(
     systems: Systems,
@@ -62,10 +64,6 @@ def rinott_plus(
         (square roots of the estimated variance parameters). ``n0`` and ``batch_size`` are
         those finally used.
 
-    See Also
-    --------
-    kn_plus, kn_plus_plus : Sequential, and so usually cheaper, but without intervals.
-
     Notes
     -----
     The rule for ``n0="auto"`` is the book's own, and has three steps.
@@ -80,13 +78,6 @@ def rinott_plus(
 
     The first stage therefore grows as 1/δ², and is most of the run. It is kept in memory, at
     8 bytes an observation and twice that while it doubles.
-
-    References
-    ----------
-    Goldsman, D., Kim, S.-H., Marshall, W. S. and Nelson, B. L. (2002). Ranking and selection for
-    steady-state simulation: procedures and perspectives. *INFORMS Journal on Computing* 14, 2–19.
-
-    The book's chapter is :doc:`/book/steady-selection`.
 
     Examples
     --------
@@ -116,6 +107,7 @@ def rinott_plus(
     )
 
 
+@cited("goldsman2002", chapter="steady-selection", see="kn_plus_plus rinott_plus kn")
 @procedure
 def kn_plus(
     systems: Systems,
@@ -156,18 +148,6 @@ def kn_plus(
         of variance parameters), and ``last_step``, ``dropped`` and ``dropped_by`` as in
         :func:`kn`.
 
-    See Also
-    --------
-    kn_plus_plus : Revises the variance estimates as the runs grow.
-    rinott_plus : Two stages, with intervals.
-
-    References
-    ----------
-    Goldsman, D., Kim, S.-H., Marshall, W. S. and Nelson, B. L. (2002). Ranking and selection for
-    steady-state simulation: procedures and perspectives. *INFORMS Journal on Computing* 14, 2–19.
-
-    The book's chapter is :doc:`/book/steady-selection`.
-
     Examples
     --------
     >>> import rsbook as rs
@@ -193,6 +173,7 @@ def kn_plus(
     return cast(Selection, result)
 
 
+@cited("goldsman2002", chapter="steady-selection", see="kn_plus rinott_plus")
 @procedure
 def kn_plus_plus(
     systems: Systems,
@@ -232,18 +213,6 @@ def kn_plus_plus(
         ``estimator``, ``dropped`` and ``dropped_by`` as in :func:`kn`, and ``updates``: for each
         set of triangles, a dictionary of its ``step``, ``batch_size``, ``df``, ``h`` and
         ``pair_sigmas`` (0 for a system already dropped).
-
-    See Also
-    --------
-    kn_plus : Keeps the first stage's variance estimates, and so needs less memory.
-    rinott_plus : Two stages, with intervals.
-
-    References
-    ----------
-    Goldsman, D., Kim, S.-H., Marshall, W. S. and Nelson, B. L. (2002). Ranking and selection for
-    steady-state simulation: procedures and perspectives. *INFORMS Journal on Computing* 14, 2–19.
-
-    The book's chapter is :doc:`/book/steady-selection`.
 
     Examples
     --------

@@ -6,6 +6,7 @@ from typing import Unpack
 import numpy as np
 
 from rsbook import _checks, constants
+from rsbook._cited import cited
 from rsbook._numeric import pair_stds, rounding, sample_std
 from rsbook._text import amount, percent
 from rsbook.comparisons._steps import ONE_VARIANCE, pooled_std
@@ -28,6 +29,7 @@ from rsbook.selection._steps import bonferroni_t
 from rsbook.selection._two_stage import INDEPENDENT_NORMAL, weighted_means
 
 
+@cited("gupta1965", chapter="screening", see="screen mcb")
 @procedure
 def gupta(
     systems: Systems,
@@ -86,6 +88,7 @@ def gupta(
     )
 
 
+@cited("nelson2001", chapter="screening", see="gupta nsgs")
 @procedure
 def screen(
     systems: Systems, *, alpha: float = 0.05, n0: int | None = None, **options: Unpack[Options]
@@ -170,6 +173,7 @@ def _common_size(sampler: Sampler, who: str, otherwise: str = "") -> int:
     return n
 
 
+@cited("koenig1985", chapter="screening", see="restricted_subset screen")
 @procedure
 def koenig_law(
     systems: Systems,
@@ -224,6 +228,7 @@ def koenig_law(
     )
 
 
+@cited("sullivan1989", chapter="screening", see="koenig_law screen")
 @procedure
 def restricted_subset(
     systems: Systems,

@@ -6,6 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from rsbook import _checks, constants
+from rsbook._cited import cited
 from rsbook._numeric import Floats, Ints
 from rsbook._text import amount
 from rsbook.results._selection import Selection
@@ -18,6 +19,7 @@ from rsbook.selection._steps import first_stage_working, needed, select_with_mcb
 INDEPENDENT_NORMAL = "the observations are independent and normal"
 
 
+@cited("bechhofer1954", chapter="two-stage", see="rinott paulson")
 @procedure
 def bechhofer(
     systems: Systems, *, delta: float, sigma: float, alpha: float = 0.05, **options: Unpack[Options]
@@ -63,6 +65,7 @@ def bechhofer(
     )
 
 
+@cited("rinott1978", chapter="two-stage", see="dudewicz_dalal nsgs kn")
 @procedure
 def rinott(
     systems: Systems, *, delta: float, alpha: float = 0.05, n0: int = 20, **options: Unpack[Options]
@@ -111,6 +114,7 @@ def rinott(
     )
 
 
+@cited("dudewicz1975", "law", chapter="two-stage", see="rinott koenig_law")
 @procedure
 def dudewicz_dalal(
     systems: Systems, *, delta: float, alpha: float = 0.05, n0: int = 20, **options: Unpack[Options]

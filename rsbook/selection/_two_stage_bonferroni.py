@@ -5,6 +5,7 @@ from typing import Unpack
 import numpy as np
 
 from rsbook import _checks
+from rsbook._cited import cited
 from rsbook._numeric import largest, pair_stds
 from rsbook.results._selection import Selection
 from rsbook.sampling._model import Systems
@@ -15,11 +16,12 @@ from rsbook.selection._sequential import JOINTLY_NORMAL
 from rsbook.selection._steps import bonferroni_t, needed, select_with_mcb
 
 
+@cited("nelson1995", chapter="sequential", see="nelson_matejcik kn")
 @procedure
 def two_stage_bonferroni(
     systems: Systems, *, delta: float, alpha: float = 0.05, n0: int = 20, **options: Unpack[Options]
 ) -> Selection:
-    """Select the best mean in two stages, whatever the correlations (Clark and Yang 1986).
+    """Select the best mean in two stages, whatever the correlations (Nelson and Matejcik 1995).
 
     Pass ``crn=True``: as everywhere, the default is independent sampling. Every system gets
     the sample size that the noisiest difference needs, so this does not assume sphericity as
