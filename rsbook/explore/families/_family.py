@@ -41,6 +41,8 @@ class Family:
     takes: tuple[str, ...] = ("delta",)
     # Whether one run shows every procedure in a menu, whichever is chosen.
     together = False
+    # Whether one run has steps to play.
+    stepped = True
     no_truth = "The true means are unknown, so no run is judged."
     # The most trials that "Many runs" draws, and whether trials may redraw recorded values.
     kept, redraws = 100, True

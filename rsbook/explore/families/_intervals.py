@@ -10,7 +10,7 @@ from rsbook._text import amount
 from rsbook.explore.families._family import Family, Quantity
 from rsbook.explore.families._lanes import Lane, lanes
 from rsbook.explore.families._run import Case, Run, Runs
-from rsbook.explore.sliders._labels import INK, label_ends
+from rsbook.explore.sliders._labels import INK, label_ends, told_apart
 from rsbook.explore.sliders._window import Scene, Window, around
 from rsbook.plots._style import BLUE, GREEN, GREY, RED, literal, shortened
 from rsbook.results._comparison import Comparison, marked_rows
@@ -39,13 +39,15 @@ class Intervals(Family):
 
     one_alt = "Intervals for differences between the means, each beside its true value if known"
     many_alt = "A row of runs for each procedure: those that decide, and those with a miss"
-    takes, together = (), True
+    takes, together, stepped = (), True, False
 
     def one(self, run: Run) -> Scene:
         runs = {n: own for n, own in run.menu().items() if isinstance(own.result, Comparison)}
         rows, xlabel = _grouped(runs) if len(runs) > 1 else _listed(run)
         shown = [(y, row) for y, (_, row) in enumerate(rows) if isinstance(row, _Interval)]
-        ends = around(0, *(row[2:] for _, row in shown), margin=0.05)
+        # The starting window has room to spare, so that a small move does not rescale it.
+        margin = 0.12 if run.settings == run.home().settings else 0.01
+        ends = around(0, *(row[2:] for _, row in shown), margin=margin)
         names = tuple(name for name, _ in rows)
         window = Window(ends, (len(rows) - 0.4, -1.1), xlabel, rows=names, right=10)
 
@@ -63,7 +65,7 @@ class Intervals(Family):
                 colour = RED if missed else BLUE if decided else INK
                 w = min(upper - gap, gap - lower)
                 ax.hlines(y, max(lower, left), min(upper, right), color=colour, gid="untraced")
-                ax.barh(y, 2 * w, 0.4, gap - w, color=colour, zorder=2)
+                ax.barh(y, 2 * w, 0.55, gap - w, color=colour, alpha=0.4)
                 if not math.isnan(target):
                     ax.vlines(target, y - 0.5, y + 0.5, color=GREEN, zorder=3, gid="untraced")
                 widths.append((float(y), f"± {amount(float(f'{w:.3g}'))}", colour))
@@ -165,10 +167,11 @@ _Rows = list[tuple[str, _Interval | str]]
 def _listed(run: Run) -> tuple[_Rows, str]:
     """Give a row to each of one procedure's intervals, as far as there is room."""
     every, pairwise, rows = _intervals(run), run.result._pairwise, _Rows()
+    brief = told_apart(run.names, 10)
     for own in every[:_MOST_ROWS]:
         name = run.names[own.a]
         if pairwise and own.b is not None:
-            name = f"{shortened(name, 10)} − {shortened(run.names[own.b], 10)}"
+            name = f"{brief[own.a]} − {brief[own.b]}"
         rows.append((name, own))
     other = "the best of the others" if every[0].b is None else run.names[every[0].b]
     xlabel = "difference in means" if pairwise else f"mean minus {other}"

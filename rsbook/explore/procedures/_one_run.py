@@ -62,7 +62,8 @@ def one_run(experiment: Experiment, seed: int, cautions: bool) -> Fitted:
     depends_on = ["seed"] * (not experiment.recorded) + list(experiment.sliders)
     if experiment.together and MENU in depends_on:
         depends_on.remove(MENU)
-    return Fitted(scene, depends_on, experiment.home, stepped=True)
+    stepped = any(experiment.family({MENU: name}).stepped for name in experiment.procedures)
+    return Fitted(scene, depends_on, experiment.home, stepped=stepped)
 
 
 def _cautioned(draw: Draw, cautions: tuple[str, ...], ax: Any) -> Iterator[Any]:
