@@ -74,15 +74,15 @@ class LazyEntries(LazyField[Mapping[str, Any]]):
         return entries
 
 
-class _Plain:
+class _Ordinary:
     pass
 
 
 # An object's fields as they stand, worked out or not.
-stored: Callable[[Any], dict[str, Any]] = vars(_Plain)["__dict__"].__get__
+stored: Callable[[Any], dict[str, Any]] = vars(_Ordinary)["__dict__"].__get__
 
 
-class HasLazyFields(_Plain):
+class HasLazyFields(_Ordinary):
     """The base of a class with lazy fields, for which `vars`, `copy` and `pickle` give values."""
 
     @property

@@ -60,7 +60,10 @@ def rebatch(
     names, sources = named_sources(data)
     samples = [source.values for source in sources if isinstance(source, Recorded)]
     if len(samples) < len(sources):
-        raise TypeError("data must be recorded outputs, not simulators; use a model's sample(n)")
+        raise TypeError(
+            "data must be recorded outputs of one measure, not simulators or tables; use a "
+            "model's sample(n)"
+        )
     if batch_sizes is None:
         require_recorded(names, sources, [min_batches] * len(names))
         sizes = _equalizing(names, sample_stds(samples))

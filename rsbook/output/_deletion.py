@@ -82,7 +82,9 @@ def replication_deletion(runs: Any, *, warm_up: int, alpha: float = 0.05) -> Est
     )
 
 
-def _cautions(layout: Later, parts: Floats, error: float, means: Floats) -> tuple[str, ...]:
+def _cautions(
+    layout: Later[tuple[str, ...]], parts: Floats, error: float, means: Floats
+) -> tuple[str, ...]:
     return (
         layout()
         or drifting_runs(parts, error)

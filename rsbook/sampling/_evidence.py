@@ -56,7 +56,7 @@ class KeptObservations:
                 self._departures = np.zeros(len(self._pieces), np.int64)
             self._departures[among] = departures(rows)
 
-    def cautions(self, n: Ints, known: Iterable[Any]) -> Later:
+    def cautions(self, n: Ints, known: Iterable[Any]) -> Later[tuple[str, ...]]:
         """Return the cautions after ``n`` observations, unworked; the ``known`` ones lead."""
         added = [*known, *self.added]
         if not self._replications:

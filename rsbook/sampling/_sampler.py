@@ -213,11 +213,11 @@ class Sampler:
         return samples
 
     def first_sizes(self, n0: Any) -> int | Ints:
-        """Check the sizes of a first stage: one for all, by name, or None for all on record.
+        """Check the sizes of a first stage: one for all, one each, or None for all on record.
 
         Returns one number if they are all the same.
         """
-        if isinstance(n0, Mapping | pd.Series):
+        if isinstance(n0, Mapping | pd.Series | list | tuple):
             sizes = by_name("n0", n0, self.names).tolist()
         elif n0 is None:
             sizes = self._sizes_on_record()

@@ -172,6 +172,7 @@ class RecordedOutputs(Source):
     outputs: Any
     name: Hashable
     choice: Choice = NO_CHOICE
+    fault: str | None = None  # why its rows do not pair with the other systems'
 
     def choosing(self, choice: Choice) -> Source:
         return replace(self, choice=choice)

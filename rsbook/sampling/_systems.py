@@ -3,7 +3,7 @@
 import contextlib
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -47,13 +47,16 @@ def named_sources(systems: Any) -> tuple[pd.Index, tuple[Source, ...]]:
         )
     index, sources = name_index(names), list(map(_source, names, given))
     for i, fault in faults.items():
-        sources[i] = _Unpaired(many_values(given[i], names[i]), fault)
+        if isinstance(source := sources[i], RecordedOutputs):
+            sources[i] = replace(source, fault=fault)
+        else:
+            sources[i] = _Unpaired(many_values(given[i], names[i]), fault)
     return index, tuple(sources)
 
 
 def pairing_fault(sources: tuple[Source, ...]) -> str | None:
     """Say why replication j of one system is not replication j of another, if that is known."""
-    return next((source.fault for source in sources if isinstance(source, _Unpaired)), None)
+    return next(filter(None, (getattr(source, "fault", None) for source in sources)), None)
 
 
 def name_index(names: Sequence[Hashable]) -> pd.Index:
@@ -111,7 +114,7 @@ def _until_its_end(column: Any) -> Any:
 
 def _paired(names: list[Hashable], systems: list[Any]) -> tuple[list[Any], dict[int, str]]:
     """Order Series by their index, as a DataFrame would, and say which have a hole in it."""
-    indexes = {i: x.index for i, x in enumerate(systems) if isinstance(x, pd.Series)}
+    indexes = {i: x.index for i, x in enumerate(systems) if isinstance(x, pd.Series | pd.DataFrame)}
     longest = max(indexes.values(), key=len, default=None)
     if longest is None or all(own.equals(longest[: len(own)]) for own in indexes.values()):
         return systems, {}

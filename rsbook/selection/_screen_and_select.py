@@ -1,7 +1,7 @@
 """Screen out the clear losers, then give Rinott's second stage to the survivors only."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Unpack
 
 import numpy as np
@@ -32,7 +32,7 @@ def nsgs(
     *,
     delta: float,
     alpha: float = 0.05,
-    n0: int | Mapping[Any, int] | None = 20,
+    n0: int | Mapping[Any, int] | Sequence[int] | None = 20,
     **options: Unpack[Options],
 ) -> ScreenedSelection:
     """Screen, then select by Rinott's procedure (Nelson, Swann, Goldsman and Song 2001).
@@ -47,9 +47,9 @@ def nsgs(
     {summarized}
     {delta}
     {alpha}
-    n0 : int or mapping, default 20
-        First-stage observations from each system, at least 2. Sizes given by name may differ,
-        if they were not chosen by looking at the outputs. Each system then has its own t, and h
+    n0 : int, mapping or sequence, default 20
+        First-stage observations from each system, at least 2. Sizes by name or in order may
+        differ, if they were not chosen from the outputs. Each system then has its own t, and h
         is that for one pair of the smallest size (Boesel, Nelson and Kim 2003). ``None`` takes
         all that is recorded, or the first stage of a summary.
     {options}

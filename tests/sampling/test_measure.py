@@ -90,6 +90,14 @@ def test_vectorized_and_recorded_outputs(shape):
         assert plan(records, measure="cost").equals(plan(columns))
 
 
+def test_recorded_tables_are_paired_by_their_index():
+    a, b = (pd.DataFrame(day(mean, np.random.default_rng(1), 9)) for mean in (0, 2))
+    paired = rs.bonferroni({"a": a, "b": b[::-1]}, measure="cost", crn=True)
+    np.testing.assert_allclose(paired.intervals, -2)
+    with pytest.raises(ValueError, match="the index of 'b' lacks 3"):
+        rs.screen({"a": a, "b": b.drop(3)}, measure="cost", crn=True, best="max")
+
+
 def test_samples_of_two_measures_describe_the_same_replications():
     model = rs.Model(several())
     cost, full = (model.sample(9, rng=1, measure=name) for name in ("cost", "full"))

@@ -25,6 +25,7 @@ def test_it_follows_the_steps_by_hand():
     result = rs.nsgs(MODEL, delta=0.5, n0=SIZES, rng=1)
     assert result.subset == tuple(kept) and 1 < len(kept) < 4
     assert result.n.tolist() == n.tolist() and result.working["n0"].to_dict() == SIZES
+    assert rs.nsgs(MODEL, delta=0.5, n0=list(SIZES.values()), rng=1).n.equals(result.n)
 
 
 @pytest.mark.parametrize(("best", "position"), [("max", 0), ("min", 1), ("max", 2)])
