@@ -5,13 +5,16 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from rsbook.explore.families._batches import Batches
 from rsbook.explore.families._budget import Budget
 from rsbook.explore.families._family import Family
 from rsbook.explore.families._intervals import Intervals
+from rsbook.explore.families._replications import Replications, Stopping
 from rsbook.explore.families._screens import ScreenAndSelect, Screens
 from rsbook.explore.families._stages import Stages
 from rsbook.explore.families._standard import Standard
 from rsbook.explore.families._triangle import Triangle
+from rsbook.explore.families._warm_up import Deletion, Welch
 from rsbook.explore.families._wins import Successes, Wins
 
 _FAMILIES: dict[str, Family] = {
@@ -30,6 +33,12 @@ _FAMILIES: dict[str, Family] = {
     "bernoulli": Successes(),
     **dict.fromkeys(["mcb", "dunnett", "tukey", "bonferroni"], Intervals()),
     **dict.fromkeys(["ocba", "evi", "knowledge_gradient", "equal_allocation"], Budget()),
+    **dict.fromkeys(["batch_means", "overlapping_batch_means", "n_skart"], Batches()),
+    **dict.fromkeys(["standardized_time_series", "abatch", "lbatch"], Batches()),
+    "mean_interval": Replications(),
+    "sequential_mean": Stopping(),
+    "replication_deletion": Deletion(),
+    "welch": Welch(),
 }
 
 

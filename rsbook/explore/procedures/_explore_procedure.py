@@ -30,7 +30,7 @@ def explore_procedure(
     questions: Questions | None = None,
     **settings: Any,
 ) -> Any:
-    """Put sliders on a selection, screening or comparison procedure, for any systems.
+    """Put sliders on a procedure that selects, screens, compares or estimates, for any systems.
 
     The explorer has three views: one run, many runs, and curves of the long run. It calls a
     run right or wrong only if ``systems`` is a model with true means. Each observation is
@@ -47,6 +47,8 @@ def explore_procedure(
     systems : Model, mapping, pandas.DataFrame or callable
         Simulators or a table, as the procedure takes them; or a function of some of the
         settings that returns them. A table's trials redraw its values with replacement.
+        A method of output analysis takes one system: a Process, a simulator or a record. A
+        record of correlated values has no trials.
     rng : int, default 1
         The first sample's seed. Each new sample takes the next.
     trials : int, default 400
@@ -70,6 +72,9 @@ def explore_procedure(
     **settings
         The procedure's keywords. Each of ``delta``, ``n0``, ``alpha``, ``theta`` and ``budget``
         gets a slider round its value. Give any setting as a :class:`Slider` to choose its stops.
+        For a method that is given data, ``n`` is the length of the sample or run. Welch's plot
+        and replication/deletion also take the number of ``runs`` and, if it is known, the
+        ``expected`` value of each observation; the plot takes a ``cutoff`` to show.
 
     Returns
     -------
