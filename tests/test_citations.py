@@ -27,7 +27,7 @@ def test_every_method_names_its_chapter_and_only_real_functions(module):
 
 def test_the_source_is_given_in_full():
     text = " ".join(rs.rinott.__doc__.split())
-    assert "Y. Rinott (1978). On two-stage selection" in text and "10.1080/036109278" in text
+    assert "Rinott, Y. (1978). On two-stage selection" in text and "10.1080/036109278" in text
 
 
 def test_the_chapters_have_those_titles():
