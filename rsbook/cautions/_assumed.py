@@ -7,6 +7,7 @@ import numpy as np
 from rsbook._numeric import Floats, Ints, sample_std
 from rsbook.cautions import _between
 from rsbook.cautions._caution import LEVEL, Caution, for_names, readvised
+from rsbook.cautions._exports import lone_rows
 from rsbook.cautions._replications import OWN_SEED, skewed, within_systems
 from rsbook.cautions._sample import Sample
 from rsbook.cautions._statistics import departures
@@ -71,7 +72,7 @@ def check(sample: Sample, assumed: Assumed) -> list[Caution]:
         stds = sound.each(sample_std)
         found += _between.above_sigma(sound.names, stds, sound.n, sigma, _ESTIMATE_SIGMA)
     elif assumed.get("equal_variances"):
-        found += _between.unequal_variances(sound, _ALLOW_FOR_VARIANCES)
+        found += lone_rows(sample) + _between.unequal_variances(sound, _ALLOW_FOR_VARIANCES)
     if assumed.get("spherical"):
         found += _between.not_spherical(sound)
     # A procedure that counts, or selects by a known variance, works out its own sample size.

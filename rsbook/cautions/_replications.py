@@ -10,6 +10,7 @@ from rsbook._numeric import Floats
 from rsbook._text import amount, called
 from rsbook.cautions._caution import HARMLESS, LEVEL, Caution, for_names
 from rsbook.cautions._copies import repeats
+from rsbook.cautions._exports import sentinel
 from rsbook.cautions._sample import Sample
 from rsbook.cautions._statistics import (
     chance_skewness,
@@ -49,7 +50,7 @@ def within_systems(
     see each system vary, and ``copies`` whether to look for repeated replications.
     """
     level, found = LEVEL / max(len(sample.n), 1), []
-    checks = [_never_varies, _few_values] if noise else []
+    checks = [_never_varies, _few_values, _steps, sentinel] if noise else []
     for check in [*checks, *[_repeated] * copies, _serial]:
         hit, caution = check(sample, level)
         if caution is not None:
@@ -134,10 +135,17 @@ def _repeated(sample: Sample, level: float) -> tuple[np.ndarray, Caution | None]
     )
 
 
-def _serial(sample: Sample, level: float) -> tuple[np.ndarray, Caution | None]:
+def _steps(sample: Sample, level: float) -> tuple[np.ndarray, Caution | None]:
+    """Find a correlation so strong that it explains any repeats, as in the steps of one run."""
+    return _serial(sample, level, 0.7)
+
+
+def _serial(
+    sample: Sample, level: float, least: float = HARMLESS
+) -> tuple[np.ndarray, Caution | None]:
     c = sample.each(lambda rows: serial_correlation(rows, level))
     # A small correlation makes a standard error too small by about the same share.
-    hit = c > HARMLESS
+    hit = c > least
     if not hit.any():
         return hit, None
     i = int(c.argmax())

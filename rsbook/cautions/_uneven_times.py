@@ -12,6 +12,7 @@ from scipy import special
 from rsbook._numeric import Floats
 from rsbook._text import amount
 from rsbook.cautions._caution import LEVEL, Caution
+from rsbook.cautions._exports import series_cautions
 from rsbook.cautions._statistics import FEWEST, scores
 
 P = ParamSpec("P")
@@ -22,15 +23,15 @@ _HARMLESS_BIAS = 0.2
 
 
 def checks_times(estimator: Callable[P, R]) -> Callable[P, R]:
-    """Add the check to a function that takes a series ``x`` and returns an estimate."""
+    """Add the check, and `series_cautions`, to a function that takes a series ``x`` and returns an estimate."""
 
     @functools.wraps(estimator)
     def checked(*args: P.args, **kwargs: P.kwargs) -> Any:
         found: Any = estimator(*args, **kwargs)
-        caution = _uneven_times(args[0] if args else kwargs["x"], (found.upper - found.lower) / 2)
-        if caution is None:
-            return found
-        return dataclasses.replace(found, cautions=(caution, *found.cautions))
+        x = args[0] if args else kwargs["x"]
+        uneven = _uneven_times(x, (found.upper - found.lower) / 2)
+        seen = (uneven,) if uneven else series_cautions(np.asarray(x, float).ravel())
+        return dataclasses.replace(found, cautions=(*seen, *found.cautions)) if seen else found
 
     return checked
 

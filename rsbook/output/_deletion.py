@@ -10,6 +10,7 @@ from rsbook._cited import cited
 from rsbook._later import Later
 from rsbook._numeric import Floats, sample_mean, sample_std
 from rsbook.cautions._estimates import estimate_cautions
+from rsbook.cautions._exports import stuck_runs
 from rsbook.cautions._replications import head
 from rsbook.cautions._series import drifting_runs, tenths
 from rsbook.output._runs import as_runs, layout_check, run_lengths
@@ -87,6 +88,7 @@ def _cautions(
 ) -> tuple[str, ...]:
     return (
         layout()
+        or stuck_runs(parts)
         or drifting_runs(parts, error)
         or estimate_cautions({"the runs' means": head(means)}, len(means), _ADVICE)
     )

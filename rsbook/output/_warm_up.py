@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from rsbook import _checks
 from rsbook._cited import cited
 from rsbook._numeric import Floats, sample_mean
+from rsbook.cautions._exports import series_cautions
 from rsbook.output._runs import as_runs, layout_check
 from rsbook.output._series import as_series
 from rsbook.output._variance import batch_deviations
@@ -164,6 +165,7 @@ def mser(x: ArrayLike, batch_size: int = 5) -> WarmUp:
         dropped=dropped,
         notes=notes,
         working={"batch_size": m, "batches": b},
+        cautions=series_cautions(series),
     )
     return _with_warning(result)
 
