@@ -71,6 +71,7 @@ bench: $(READY)  ## measure speed and memory beside other packages
 	$(BIN)/python -m benchmarks.evaluate
 	$(BIN)/python -m benchmarks.sliders
 	$(BIN)/python -m benchmarks.steady
+	$(BIN)/python -m benchmarks.reader
 
 pins:  ## bring requirements.txt into line with pyproject.toml; needs uv
 	uv pip compile pyproject.toml --extra book --extra dev --universal --fork-strategy fewest \

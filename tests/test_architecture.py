@@ -10,8 +10,8 @@ from support import ROOT
 LAYERS = [
     {"_works"},
     {"_checks", "_cited", "_later", "_numeric", "_progress", "_text", "_tuple_names"},
-    {"tables"},
     {"cautions"},
+    {"tables"},
     {"constants", "results", "sampling", "tutorials"},
     {"comparisons", "files", "interactive", "models", "output"},
     {"selection"},

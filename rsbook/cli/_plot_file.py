@@ -3,30 +3,22 @@
 import io
 import os
 import warnings
+from collections.abc import Callable
 from pathlib import Path
-
-import rsbook
-from rsbook.cli._report import Drawing
 
 _FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
-def drawing(result: object) -> Drawing:
-    """Return the result's usual drawing, without loading matplotlib until it is called."""
-    return lambda ax: rsbook.plot(result, ax=ax)
-
-
 def check_path(path: str, sources: list[str]) -> None:
     """Refuse, before any work, a path that is an input's or is not a picture's."""
-    if os.path.exists(path) and any(
-        os.path.exists(s) and os.path.samefile(path, s) for s in sources
-    ):
+    inputs = filter(os.path.exists, sources)
+    if os.path.exists(path) and any(os.path.samefile(path, source) for source in inputs):
         raise ValueError(f"--plot {path!r} would overwrite the input file; choose another name")
     if Path(path).suffix.lower() not in _FORMATS:
         raise ValueError(f"--plot needs a name that ends in .png, .svg, .pdf or .jpg, not {path!r}")
 
 
-def save(draw: Drawing, path: str) -> list[str]:
+def save(draw: Callable[..., object], path: str) -> list[str]:
     """Draw to a file, and return any notes about the picture."""
     import matplotlib as mpl
     from matplotlib.figure import Figure

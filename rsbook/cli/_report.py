@@ -6,22 +6,16 @@ import math
 import textwrap
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from rsbook._text import visible
 from rsbook.cautions._caution import readvised, some_names
 from rsbook.cli._data import Data
-from rsbook.cli._terminal import visible
 from rsbook.results._base import Result, printed_parts
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-Drawing = Callable[["Axes"], object]
-
-_FEW = 10
 _RARE = "If a rare event could change it, the result may be wrong: use enough replications "
 _RARE += "(--n0) to meet that event several times."
 _ADVICE = {
@@ -44,7 +38,7 @@ class Report:
 
     text: str
     fields: dict[str, Any]
-    draw: Drawing
+    draw: Callable[[Any], object]  # on axes; nothing loads matplotlib until it is called
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -54,9 +48,11 @@ def paragraph(words: str) -> str:
     return textwrap.fill(words, 80, break_on_hyphens=False, break_long_words=False)
 
 
-def printed(result: Result) -> str:
+def printed(result: Result, p_values: pd.Series | None = None) -> str:
     """Return a result as Python prints it, without the advice that needs Python."""
     title, cells, sentence = printed_parts(result)
+    if p_values is not None:
+        cells["adjusted p"] = p_values.map("{:.2g}".format).reindex(cells.index, fill_value="")
     sentence = sentence.replace("table() has them all", "--json has them all")
     table = cells.to_string(index_names=cells.index.nlevels > 1)
     return f"{title}\n{table}\n{paragraph(sentence)}"
@@ -69,35 +65,32 @@ def in_flags(cautions: Iterable[str], advice: Mapping[str, str]) -> list[str]:
 
 def too_few(counts: pd.Series) -> list[str]:
     """Return a note if some samples are so short that the checks can find little."""
-    if counts.min() >= _FEW:
+    if not len(few := counts.index[counts < 10]):
         return []
-    names = some_names(counts.index[counts < _FEW])
-    return [f"There are fewer than {_FEW} replications of {names}, too few for reliable checks."]
+    return [f"There are fewer than 10 replications of {some_names(few)}, too few to check well."]
 
 
-def interval_fields(
-    intervals: pd.DataFrame | None, data: Data, control: str | None = None
-) -> list[dict[str, Any]]:
+def interval_fields(table: Any, data: Data, control: str | None = None) -> list[dict[str, Any]]:
     """Return each interval, which is for ``system`` minus ``versus`` or minus the best other."""
     rows = []
-    for label, lower, estimate, upper in () if intervals is None else intervals.itertuples():
+    for label, *figures in () if table is None else table.itertuples():
         a, b = label if isinstance(label, tuple) else (label, control)
-        limits = {"lower": lower, "estimate": estimate, "upper": upper}
-        rows.append({"system": data.names[a], "versus": data.names.get(b), **limits})
+        names = {"system": data.names[a], "versus": data.names.get(b)}
+        rows.append(names | dict(zip(table, figures, strict=True)))
     return rows
 
 
-def as_text(report: Report) -> str:
+def as_text(summary: str, report: Report) -> str:
     """Return the report with its caveats, which must travel with it if it is redirected."""
     remarks = [f"Warning: {words}" for words in dict.fromkeys(report.warnings)]
     remarks += [f"Note: {words}" for words in report.notes]
     below = "\n".join(paragraph(visible(remark)) for remark in remarks)
-    return "\n\n".join(filter(None, [report.text, below])) + "\n"
+    return "\n\n".join(filter(None, [summary, report.text, below])) + "\n"
 
 
-def as_json(command: str, report: Report) -> str:
+def as_json(command: str, summary: str, report: Report) -> str:
     """Return strict JSON, all in ASCII."""
-    remarks = {"warnings": list(dict.fromkeys(report.warnings)), "notes": report.notes}
+    remarks = {"warnings": list(dict.fromkeys(report.warnings)), "notes": [summary, *report.notes]}
     fields = {"command": command, **report.fields, **remarks}
     # Unlike dumps, this does not hold every piece of a long list at once.
     text = io.StringIO()

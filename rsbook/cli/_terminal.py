@@ -2,19 +2,12 @@
 
 import contextlib
 import os
-import re
 import sys
 from typing import TextIO
 
-from rsbook._text import printable
+from rsbook._text import printable, visible
 
-# Controls, line separators, marks that reverse the text, and undecodable bytes of a file name.
-_UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def visible(text: str) -> str:
-    """Spell out each control character, newlines included, as Python would."""
-    return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], text)
+BAD_INPUT = 2  # the exit code
 
 
 def write(text: str, stream: TextIO | None) -> None:

@@ -18,6 +18,7 @@ MAX_ELEMENTS = 250_000
 _READ_WHOLE = re.compile(r"(styles|workbook|\[Content_Types\])\.xml$|\.rels$|^docProps/")
 _READ_BY_ROW = re.compile(rb"<(?:\w+:)?(?:worksheet|sst)\b")
 _ROW = re.compile(rb"<(?:\w+:)?(?:row|si)[\s/>]")
+_STRICT = b"purl.oclc.org/ooxml/spreadsheetml"
 _PIECE = 2**18
 
 
@@ -25,8 +26,7 @@ _PIECE = 2**18
 def parsing() -> Iterator[None]:
     """Report damage alike, whichever of zipfile, zlib, the XML parser or openpyxl meets it."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # about styles and other ornament
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # about ornament
             yield
     except MemoryError:
         raise
@@ -41,10 +41,8 @@ def check_archive(data: bytes) -> None:
     with parsing():
         archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-        raise ValueError(
-            f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB; "
-            f"{ADVICE}"
-        )
+        limit = f"the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB"
+        raise ValueError(f"the workbook unpacks to more than {limit}; {ADVICE}")
     for part in archive.infolist():
         with parsing():
             if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
@@ -52,6 +50,10 @@ def check_archive(data: bytes) -> None:
             # A part that understates its size fails its checksum once it has been read.
             with archive.open(part) as file:
                 excess = _excess(file, whole=bool(_READ_WHOLE.search(part.filename)))
+                file.seek(0)
+                strict = part.filename.endswith("workbook.xml") and _STRICT in file.read(4096)
+        if strict:
+            raise ValueError("the workbook is in Strict Open XML; save it again as plain xlsx")
         if excess:
             kind = "table of styles" if "styles" in part.filename else "part"
             raise ValueError(

@@ -34,22 +34,19 @@ def decode(data: bytes, reading: Reading) -> str:
     try:
         text = data.decode(encoding)
     except LookupError:
-        raise ValueError(
-            f'unknown encoding {quoted(encoding)}; try one such as encoding="cp1252"'
-        ) from None
+        raise ValueError(f"unknown encoding {quoted(encoding)}; try one such as cp1252") from None
     except UnicodeDecodeError as error:
         row = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        fix = "save it again" if marked else 'name its code page, as in encoding="cp1250"'
+        code_page = f"name its code page, as in {reading.option(encoding='cp1250')}"
+        fix = "save it again" if marked else code_page
         raise ValueError(f"row {row} of the file is not {encoding} text; {fix}") from None
     # DOS programs end a file with Ctrl-Z, and joining files leaves marks in the middle.
     text = text.rstrip("\x1a").replace("\ufeff", "").replace("\u200b", "")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if control := re.search(r"[\x00-\x08\x0e-\x1f]", text):
         row = text.count("\n", 0, control.start()) + 1
-        raise ValueError(
-            f"row {row} holds binary data, not text; {_SAVE}, "
-            'or name its encoding, as in encoding="utf-16-le"'
-        )
+        fix = f"{_SAVE}, or name its encoding, as in {reading.option(encoding='utf-16-le')}"
+        raise ValueError(f"row {row} holds binary data, not text; {fix}")
     return unicodedata.normalize("NFC", text)  # macOS may store an accent apart from its letter
 
 
@@ -68,7 +65,7 @@ def _unmarked(data: bytes, reading: Reading) -> str:
             return "utf-8"  # partly UTF-8, so cp1252 would garble it; decoding names the bad row
         reading.notes.append(
             "The file is not UTF-8, and was read in the Western Windows code page, cp1252; "
-            'if the names look wrong, pass another, as in encoding="cp1250".'
+            f"if the names look wrong, pass another, as in {reading.option(encoding='cp1250')}."
         )
         return "cp1252"
     return "utf-8"

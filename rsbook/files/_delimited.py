@@ -13,25 +13,26 @@ from rsbook.tables._numbers import is_failed_value, is_number
 from rsbook.tables._options import Reading, quoted, rows_named
 
 _ONE_COLUMN = "\x1f"  # decoding has refused any file that holds this character
-# A mark and a digit, as in "#1", number a row.
-_COMMENTS = re.compile(r"(?:(?:[ \t]*(?:#|%|//)(?!\d|N/A).*|[ \t]*)\n)*+")
+# A mark and a digit, as in "#1", number a row, and "#N/A" is a spreadsheet's error.
+MARK = r"[ \t]*(?!#\d|#N/A|#[A-Z/0]+[!?])(?:[#%@!*]|//)(?!\d)"
+_COMMENTS = re.compile(rf"(?:(?:{MARK}.*|[ \t]*)\n)*+")
+_WHOLE_LINE = re.compile(r'(?m)^"((?:[^"\n]|"")*+)"[,;]*$')
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
 
 
-def split(text: str, reading: Reading) -> tuple[Grid, str]:
-    """Return the cells and their separator."""
+def split(text: str, reading: Reading) -> Grid:
+    """Return the cells, and leave their separator in the reading."""
     check_cells(text.count("\n"))
-    delimiter = reading.delimiter
     if declared := re.match(r'"?sep=(.)"?[ ,;\t]*(?=\n)', text, re.IGNORECASE):
-        delimiter = delimiter or declared[1]
-        text = text[declared.end() :]
-    text = _without_comments(text, reading)
-    filled = (line[:5000].rstrip("\n") for line in io.StringIO(text) if line.strip())
-    sample = [line for line in islice(filled, 200) if not line.startswith("# ")]
-    delimiter = delimiter or _separator(sample, reading)
+        reading.delimiter, text = reading.delimiter or declared[1], text[declared.end() :]
+    text = _without_comments(_unwrapped(text, reading), reading)
+    sample = [line for i, line in enumerate(_first_lines(text)) if not (i and re.match(MARK, line))]
+    table = [line for line in sample if not line.startswith("# ")]
+    delimiter = reading.delimiter = reading.delimiter or _separator(table, reading)
+    text = _without_later_comments(text, sample[-1] if sample else "", delimiter, reading)
     if delimiter == " ":
         check_cells(sum(1 for _ in _WORD.finditer(text)))
-        return Grid.of(_at_spaces(text.split("\n")), spaced=True), delimiter
+        return Grid.of(_at_spaces(text.split("\n")))
     check_cells(text.count(delimiter))
     if delimiter == _ONE_COLUMN:
         text = text.replace('\n""\n', "\nNA\n")  # pandas' missing value, not an empty row
@@ -42,9 +43,43 @@ def split(text: str, reading: Reading) -> tuple[Grid, str]:
     except csv.Error:
         raise ValueError(
             f"row {len(lines) + 1} has an enormous cell; close its quotation mark, "
-            'or name the separator, as in delimiter=";"'
+            f"or name the separator, as in {reading.option(delimiter=';')}"
         ) from None
-    return Grid.of(lines), delimiter
+    return Grid.of(lines)
+
+
+def _first_lines(text: str) -> list[str]:
+    return [line[0][:5000] for line in islice(re.finditer(r"(?m)^[^\S\n]*\S.*", text), 200)]
+
+
+def _unwrapped(text: str, reading: Reading) -> str:
+    """Undo what a spreadsheet does when it has opened a CSV file as one column, and saves it."""
+    lines = _first_lines(text)
+    inner = [m[1] for line in lines if (m := _WHOLE_LINE.fullmatch(line))]
+    parted = [x for x in inner if re.search(r"[,;\t]", x) and not is_number(x)]
+    if 2 * len(parted) <= len(lines) or not any(map(str.isdigit, parted[-1])):
+        return text
+    reading.notes.append("Every line is quoted whole, so those quotation marks were removed.")
+    return _WHOLE_LINE.sub(lambda line: line[1].replace('""', '"'), text)
+
+
+def _without_later_comments(text: str, typical: str, delimiter: str, reading: Reading) -> str:
+    """Blank the comment lines below the names; one that is like the ``typical`` row is a row."""
+    if not re.search(rf"\n{MARK}", text):
+        return text
+    shape, lines, rows = _trial([typical], delimiter)[0], text.split("\n"), reading.comments
+    # The names, which are the first line that is as wide, may begin with a mark, as "% idle" does.
+    wide = (len(x) >= len(shape) for x in _trial([line[:5000] for line in lines[:99]], delimiter))
+    first = next((i + 1 for i, full in enumerate(wide) if full and lines[i].strip()), 1)
+    top = int(np.max(reading.header or first))
+    for i, line in enumerate(lines[top:], top):
+        if re.match(MARK, line):
+            cells = _trial([line[:5000]], delimiter)[0]
+            if len(cells) != len(shape) or (is_number(shape[0]) and not is_failed_value(cells[0])):
+                lines[i] = ""
+                rows.append(i + 1)
+    reading.notes += [f"Skipped the comments in {rows_named(rows)}."] * bool(rows)
+    return "\n".join(lines)
 
 
 def _without_comments(text: str, reading: Reading) -> str:
@@ -57,7 +92,9 @@ def _without_comments(text: str, reading: Reading) -> str:
     elif rows and not _is_names(below := text[end : end + 5000].partition("\n")[0]):
         # The last may hold the names, as NumPy writes them.
         last = lines[rows[-1] - 1]
-        if _is_names(last) or all(last.count(mark) == below.count(mark) for mark in ",;|\t"):
+        alike = all(last.count(mark) == below.count(mark) for mark in ",;|\t")
+        directive = re.fullmatch(r"\s*[@!*][^,;|\t]*\s[^,;|]*", last)
+        if not directive and (_is_names(last) or alike):
             rows.pop()
     if not rows:
         return text
@@ -153,10 +190,10 @@ def _one_or_several(
     if not told and mark == "," and names >= width:
         return mark
     if not told and names in (0, width):
-        one = 'decimal=","' if mark == "," and width == 2 else 'delimiter=";"'
+        one = {"decimal": ","} if mark == "," and width == 2 else {"delimiter": ";"}
         raise ValueError(
             f"a row such as {quoted(line)} could be one number or several; "
-            f'pass {one} for one, or delimiter="{mark}" for several'
+            f"pass {reading.option(**one)} for one, or {reading.option(delimiter=mark)} for several"
         )
     reading.notes.append(f"Each row, such as {quoted(line)}, was read as one number.")
     return _ONE_COLUMN

@@ -2,26 +2,16 @@
 
 import os
 import warnings
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence, Set
-from dataclasses import replace
-from pathlib import Path
-from typing import Any, Literal
+from collections.abc import Iterable, Sequence
+from typing import Literal
 
 import pandas as pd
 
-from rsbook.files._decoding import decode
-from rsbook.files._delimited import is_report, split
-from rsbook.files._header import columns_of
-from rsbook.files._limits import Source, contents
-from rsbook.files._workbook import sheet_cells
-from rsbook.tables._arrange import CHECKED, arranged
-from rsbook.tables._frame import frame_columns
-from rsbook.tables._grid import System
-from rsbook.tables._options import Reading, Unclear, keywords, listed, quoted
-from rsbook.tables._reshape import several_measures
-from rsbook.tables._roles import Roles
-from rsbook.tables._systems import table_of
+from rsbook.cautions._caution import Caution
+from rsbook.files._limits import Source
+from rsbook.files._tables import decoded, outputs
+from rsbook.tables._arrange import CAUTIONS, CHECKED
+from rsbook.tables._options import Reading
 
 
 def read(
@@ -45,8 +35,10 @@ def read(
 
     The table may have one column per system, a row for each replication of each system (long form),
     a row per system with columns such as "Rep 1" and "Rep 2", or a single series. Most need no
-    options: where one is ambiguous, the error names the option that settles it. Rows count from
-    1. A column goes by its heading, in any letter case, or by its place, as in ``"column 3"``.
+    options: where one is in doubt, the error lists its columns and the options that give them
+    roles. An unused column in which each value occurs once in every system pairs the rows. Rows
+    count from 1. A column goes by its heading, in any letter case, or by its place, as in
+    ``"column 3"``.
 
     Parameters
     ----------
@@ -88,7 +80,8 @@ def read(
     -------
     pandas.DataFrame
         Floats, with one column per system and names as text. Shorter columns end in NaN.
-        ``attrs["notes"]`` is a tuple of sentences saying what was skipped or assumed.
+        ``attrs["notes"]`` is a tuple of sentences: what was read, and then what was skipped or
+        assumed.
 
     Raises
     ------
@@ -102,7 +95,16 @@ def read(
     Warns
     -----
     UserWarning
-        If rows were pooled although a column may divide them. The notes say it too.
+        If rows were pooled although a column may divide them, if a workbook hides some of them,
+        or if aggregated rows drift or look incomplete. The notes say it too.
+
+    See Also
+    --------
+    summary : For a table that has only each system's mean, standard deviation and count.
+
+    Notes
+    -----
+    The chapter "Your own simulation" reads pilot studies, factorial designs and logs.
 
     Examples
     --------
@@ -114,6 +116,7 @@ def read(
     1  5.50      3.75
     2  6.25       NaN
     >>> print(*data.attrs["notes"], sep="\n")
+    2 systems (Lean, Buffered) from the columns, each with 2 to 3 replications.
     Skipped row 1 as a title, beginning "Pilot study".
     Read "Rep" as the replication numbers.
 
@@ -127,113 +130,11 @@ def read(
     0                 5.0                 1.5
     1                 3.5                 NaN
     """
-    reading = Reading(
-        measure=measure,
-        system=system,
-        replication=replication,
-        aggregate=aggregate,
-        header=header,
-        last_row=last_row,
-        skip_rows=skip_rows,
-        skip_columns=skip_columns,
-        close_gaps=close_gaps,
-        decimal=decimal,
-        delimiter=delimiter,
-        encoding=encoding,
-        sheet=sheet,
-    )
-    if isinstance(path, pd.Series):  # as a groupby's means are
-        path = path.to_frame("value" if path.name is None else path.name)
-    try:
-        if isinstance(path, pd.DataFrame):
-            systems = arranged(frame_columns(path, reading), reading, commas=False)[0]
-        elif isinstance(path, list | tuple | Set | Iterator) and not hasattr(path, "read"):
-            systems = _in_files(sorted(path) if isinstance(path, Set) else list(path), reading)
-        else:
-            systems = _in_file(path, reading)[0]
-        table = table_of(systems, reading)
-    except ValueError as error:
-        error.args = (_with_earlier_skips(str(error), reading),)
-        raise
-    doubts = [_with_earlier_skips(doubt, reading) for doubt in reading.warnings]
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=2)
-    table.attrs["notes"] = (*reading.notes, *doubts)
-    table.attrs[CHECKED] = tuple(table.columns)
-    return table
-
-
-def _in_file(path: Any, reading: Reading) -> tuple[list[System], Roles]:
-    data = contents(path)
-    if data.startswith(b"PK\x03\x04"):
-        return arranged(columns_of(sheet_cells(data, reading), reading), reading, commas=False)
-    if reading.sheet is not None:
-        raise ValueError("the file is not an xlsx workbook, so it has no sheet to choose")
-    text = decode(data, reading)
-    try:
-        grid, separator = split(text, reading)
-        return arranged(columns_of(grid, reading), reading, commas=separator == ",")
-    except ValueError as error:
-        if isinstance(error, Unclear) or reading.header is not None or not is_report(text):
-            raise
-        raise ValueError(
-            "the file looks like a report, with headings between its figures, and not one table; "
-            "export the result of each replication as CSV or xlsx, with a row or a column for "
-            "each replication"
-        ) from None
-
-
-def _in_files(paths: list[Any], reading: Reading) -> list[System]:
-    """Read a system from each file, under the same options."""
-    if not paths:
-        raise ValueError("the list of files is empty")
-    for path in paths:
-        if not isinstance(path, str | os.PathLike):
-            raise TypeError(f"a list of files must hold their paths, not {type(path).__name__}")
-    stems = [Path(path).stem for path in paths]
-    if len(set(stems)) < len(stems):  # as when each system has a folder
-        stems = [f"{Path(path).absolute().parent.name}/{Path(path).stem}" for path in paths]
-    if (twice := Counter(stems).most_common(1)[0])[1] > 1:
-        raise ValueError(f"{twice[1]} files would each give the name {quoted(twice[0])}")
-    systems, parts = [], [replace(reading) for _ in paths]
-    for path, stem, part in zip(paths, stems, parts, strict=True):
-        try:
-            systems += _named(stem, *_in_file(path, part), part)
-        except ValueError as error:
-            error.args = (f"in {quoted(os.fspath(path), 500)}, {error}",)
-            raise
-    for kind in ("notes", "warnings"):
-        said = Counter(words for part in parts for words in set(getattr(part, kind)))
-        merged = (
-            words if said[words] == len(parts) else f"{quoted(stem)}: {words}"
-            for stem, part in zip(stems, parts, strict=True)
-            for words in getattr(part, kind)
-        )
-        getattr(reading, kind).extend(dict.fromkeys(merged))
-    return systems
-
-
-def _named(stem: str, systems: list[System], roles: Roles, reading: Reading) -> list[System]:
-    """Name a file's one system by its stem; it may hold more only if the caller has said so."""
-    names = [s.name for s in systems]
-    if reading.system:
-        factor = f"{roles.factors[0].name}=" * (len(roles.factors) == 1)
-        return [replace(s, name=f"{stem}, {factor}{s.name}") for s in systems]
-    if len(systems) == 1:
-        return [replace(systems[0], name=stem)]
-    if not roles.factors:
-        raise several_measures("there are", names, roles.values[-1].option)
-    column = roles.factors[0]
-    raise ValueError(
-        f"{column.place} divides the rows into {listed(names)}; pass system={column.key} if those "
-        f"are different systems, {keywords(measure=names[0])} if they are measures, or "
-        f"skip_columns=[{column.key}] to pool them"
-    )
-
-
-def _with_earlier_skips(message: str, reading: Reading) -> str:
-    """Keep in a hint what is already being skipped, so that it can replace the earlier option."""
-    for option in ("skip_rows", "skip_columns"):
-        if earlier := list(getattr(reading, option)):
-            message = message.replace(f"{option}=[", keywords(**{option: earlier})[:-1] + ", ")
-    return message
+    reading = Reading(**{name: value for name, value in locals().items() if name != "path"})
+    found = outputs(decoded(path, reading), reading)
+    for words in found.warnings:
+        warnings.warn(words, stacklevel=2)
+    found.table.attrs["notes"] = (found.summary, *found.notes, *map(str, found.warnings))
+    found.table.attrs[CHECKED] = tuple(found.table.columns)
+    found.table.attrs[CAUTIONS] = tuple(x for x in found.warnings if isinstance(x, Caution))
+    return found.table

@@ -1,5 +1,7 @@
 """Read names that take several rows, as a pivot table's do."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rsbook.tables._grid import Cells, Column, Grid
@@ -7,7 +9,7 @@ from rsbook.tables._numbers import is_number, is_whole
 from rsbook.tables._options import Reading, rows_named
 from rsbook.tables._patterns import counts
 from rsbook.tables._reshape import named_by_tiers
-from rsbook.tables._words import NUMBERING, REPLICATION
+from rsbook.tables._words import names_count
 
 _DEPTH = 50  # how far down to look
 
@@ -16,7 +18,9 @@ def tiered_columns(grid: Grid, reading: Reading) -> list[Column]:
     """Return the columns under several rows of names, or none if the names take one row."""
     if isinstance(reading.header, list):
         if not np.isin(reading.header, grid.rows[:-1]).all():
-            raise ValueError(f"header={reading.header} names a row that is empty or is the last")
+            raise ValueError(
+                f"{reading.option(header=reading.header)} names a row that is empty or is the last"
+            )
         grid = grid.take(np.isin(grid.rows, reading.header) | (grid.rows > reading.header[-1]))
         # pandas gives the name of the first column a row of its own.
         depth = len(reading.header) - (not any(grid.cells[len(reading.header) - 1, 1:]))
@@ -33,20 +37,16 @@ def tiered_columns(grid: Grid, reading: Reading) -> list[Column]:
         raise ValueError(f"there are no values below the names in row {grid.rows[-1]}")
     reading.notes.append(f"Read {rows_named(grid.rows[:top].tolist())} as the names.")
     columns = [
-        Column("", number, grid.cells[top:, j], grid.rows[top:])
+        Column.of("", number, grid.cells[top:, j], grid.rows[top:])
         for j, number in enumerate(grid.columns.tolist())
     ]
     if not (own or counts(columns[0], loosely=True)):
         return named_by_tiers(columns, tiers, [""] * depth, reading)
     # Above a first column of row numbers stand the titles of the tiers.
-    own = own or next(filter(_numbers_rows, corner), "")
+    own = own or next(filter(names_count, corner), "")
     titles = ["" if title == own else title for title in corner]
-    first = Column(own, columns[0].number, columns[0].cells, columns[0].rows, in_index=True)
+    first = replace(columns[0], heading=own, in_index=True)
     return [first, *named_by_tiers(columns[1:], tiers[:, 1:], titles, reading)]
-
-
-def _numbers_rows(heading: str) -> bool:
-    return bool(REPLICATION.fullmatch(heading) or NUMBERING.fullmatch(heading))
 
 
 def _spread(tiers: Cells) -> Cells:

@@ -1,35 +1,53 @@
 """Take the cells from one sheet of an xlsx workbook."""
 
 import io
-import unicodedata
+import re
 from collections.abc import Iterator
-from typing import Any
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from rsbook.files._archive import check_archive, parsing
-from rsbook.tables._grid import MAX_CELLS, Grid, Stored, Unsaved, check_cells
-from rsbook.tables._numbers import is_number
-from rsbook.tables._options import Reading, listed, quoted
+from rsbook.tables._frame import tidied
+from rsbook.tables._grid import MAX_CELLS, Column, Grid, Stored, Unsaved, check_cells
+from rsbook.tables._numbers import AS_NUMBERS, is_number
+from rsbook.tables._options import Reading, listed, quoted, rows_named
+
+_HIDDEN = re.compile(rb"<(?:\w+:)?(?:row|col)(\s[^<>]*?\bhidden=.(?:1|true)[^<>]*)>")
 
 
-def sheet_cells(data: bytes, reading: Reading) -> Grid:
-    """Return the chosen sheet, with the saved result in place of each formula."""
+class Hidden(NamedTuple):
+    """The rows and the columns that a sheet hides, counted from 1."""
+
+    rows: set[int]
+    columns: set[int]
+
+    def among(self, values: list[Column], reading: Reading) -> Iterator[str]:
+        """Warn of values that were read although the user cannot see them."""
+        across = np.unique(values[0].numbers).tolist() if values[0].numbers is not None else []
+        names = {j: f"column {j}" for j in across} or {c.number: c.option for c in values}
+        if not reading.measure and (unseen := [names[j] for j in names if j in self.columns]):
+            skip = reading.option(skip_columns=unseen)
+            yield f"The hidden {listed(unseen)} was read too; if it is not wanted, pass {skip}."
+        if rows := sorted(self.rows.intersection(values[0].lines)):
+            seen = f"The workbook has hidden or filtered {rows_named(rows)}, whose values were read"
+            yield f"{seen} too; if they are not wanted, {reading.leave_out(rows)}."
+
+
+def sheet_cells(data: bytes, reading: Reading) -> tuple[Grid, Hidden]:
+    """Return the chosen sheet, with the saved result of each formula, and what it hides."""
     try:
         from openpyxl import load_workbook
     except ImportError:
-        raise ImportError(
-            "reading a workbook needs openpyxl: pip install openpyxl, or save it as CSV"
-        ) from None
+        raise ImportError("a workbook needs openpyxl: pip install openpyxl, or use CSV") from None
     check_archive(data)
     with parsing():
         book = load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
     title = _choose(book, reading)
     lines = _lines(book[title])
-    formulas = [
-        (i, j)
-        for i, line in enumerate(lines)
-        for j, cell in enumerate(line)
-        if isinstance(cell, Unsaved)
-    ]
+    cells = ((i, j, cell) for i, line in enumerate(lines) for j, cell in enumerate(line))
+    formulas = [(i, j) for i, j, cell in cells if isinstance(cell, Unsaved)]
     if formulas:
         with parsing():
             book = load_workbook(io.BytesIO(data), read_only=True, keep_links=False, data_only=True)
@@ -43,7 +61,22 @@ def sheet_cells(data: bytes, reading: Reading) -> Grid:
     for line in lines:
         while line and not line[-1]:  # formatting alone can stretch a row far to the right
             line.pop()
-    return Grid.of(lines)
+    return Grid.of(lines), _hidden(book[title])
+
+
+def _hidden(sheet: Any) -> Hidden:
+    """Find them in the sheet's XML, as openpyxl does not when it reads row by row."""
+    hidden, rest = Hidden(set(), set()), b""
+    with parsing(), sheet._get_source() as xml:
+        while piece := xml.read(2**18):
+            whole, _, rest = (rest + piece).rpartition(b"<")
+            rest = b"<" + rest[:1000]
+            for tag in _HIDDEN.findall(whole):
+                at = {name: int(x) for name, x in re.findall(rb"\b(r|min|max)=.(\d{1,9})", tag)}
+                first, last = at.get(b"min", 1), min(at.get(b"max", 0), 2**14)
+                hidden.columns.update(range(first, last + 1))
+                hidden.rows.add(at.get(b"r", 0))
+    return hidden
 
 
 def _choose(book: Any, reading: Reading) -> str:
@@ -61,15 +94,11 @@ def _choose(book: Any, reading: Reading) -> str:
     useful = [title for title in titles if _has_numbers(book[title])]
     useful = [title for title in useful if book[title].sheet_state == "visible"] or useful
     if not useful:
-        raise ValueError("no sheet of the workbook holds numbers")
+        raise ValueError(f"no sheet of the workbook holds numbers ({AS_NUMBERS})")
     if len(useful) > 1:
-        raise ValueError(
-            f"the sheets {listed(useful)} all hold numbers; "
-            f"choose one, as in sheet={quoted(useful[0])}"
-        )
-    reading.notes.append(
-        f"Read the sheet {quoted(useful[0])}; the others are hidden or hold no numbers."
-    )
+        one = reading.option(sheet=useful[0])
+        raise ValueError(f"the sheets {listed(useful)} all hold numbers; choose one, as in {one}")
+    reading.notes.append(f"Read the sheet {quoted(useful[0])}, the only one that shows numbers.")
     return useful[0]
 
 
@@ -114,5 +143,6 @@ def _text(cell: Any) -> str:
         return str(value).upper()
     if isinstance(value, int | float):
         return Stored(repr(value).removesuffix(".0"))
-    text = unicodedata.normalize("NFC", str(value))
-    return text.replace("\u200b", "").replace("\ufeff", "").strip()
+    if isinstance(value, datetime) and value.year == 1900:
+        return str(value - datetime(1899, 12, 31))  # a duration, which openpyxl misreads
+    return tidied(str(value))

@@ -18,7 +18,7 @@ from rsbook.sampling._errors import NeedMoreData
 from rsbook.sampling._measures import UNLABELLED, Choice, checked_measure
 from rsbook.sampling._sources import Source
 from rsbook.sampling._streams import Seed, Stream, resolve_seed
-from rsbook.sampling._systems import named_sources, pairing_fault
+from rsbook.sampling._systems import named_sources, pairing_fault, reading_cautions
 
 MAX_OBSERVATIONS = 10**8
 _LARGEST_BATCH = 10**7
@@ -79,6 +79,7 @@ class Model:
         simulators = [getattr(source, "simulate", None) for source in self._sources]
         # For every result of this model.
         self._cautions: tuple[str, ...] = shared_loop_variable(self._index.tolist(), simulators)
+        self._cautions += reading_cautions(systems)
         self._measure = str(measure)
         if self._measure != UNLABELLED:
             own = Choice((self._measure,))

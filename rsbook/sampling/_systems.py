@@ -15,7 +15,9 @@ from rsbook.sampling._measures import has_named_rows
 from rsbook.sampling._process import Process
 from rsbook.sampling._sources import Plain, Recorded, RecordedOutputs, Source
 from rsbook.sampling._values import many_values
-from rsbook.tables._misuse import check_frame
+from rsbook.tables._arrange import CAUTIONS
+from rsbook.tables._frame import check_library
+from rsbook.tables._misuse import check_frame, other_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +38,12 @@ def named_sources(systems: Any) -> tuple[pd.Index, tuple[Source, ...]]:
         named = systems if isinstance(systems, Mapping) else _groups(systems)
         names, given = list(named), list(named.values())
         given, faults = _paired(names, _without_padding(given))
+        if not (faults or isinstance(systems, Mapping)) and (fault := _unsorted(systems, given)):
+            faults = {0: fault}
     elif getattr(systems, "_summarized", False):
         raise needs_observations()
     else:
+        check_library(systems)
         hint = "; call it first, as in rs.models.airline()" if callable(systems) else ""
         raise TypeError(
             "systems must be a model, a mapping from names to simulators or to recorded outputs, "
@@ -52,6 +57,11 @@ def named_sources(systems: Any) -> tuple[pd.Index, tuple[Source, ...]]:
         else:
             sources[i] = _Unpaired(many_values(given[i], names[i]), fault)
     return index, tuple(sources)
+
+
+def reading_cautions(systems: Any) -> tuple[str, ...]:
+    """Return the cautions that ``read`` found in the rows behind a table."""
+    return tuple(systems.attrs.get(CAUTIONS, ())) if isinstance(systems, pd.DataFrame) else ()
 
 
 def pairing_fault(sources: tuple[Source, ...]) -> str | None:
@@ -75,6 +85,12 @@ def name_index(names: Sequence[Hashable]) -> pd.Index:
 
 def _groups(grouped: Any) -> dict[Hashable, pd.Series]:
     """Return each group's outputs under its key."""
+    if lost := int(grouped.ngroup().isna().sum()):
+        raise ValueError(
+            f"the groupby leaves out {lost:,} rows whose key is None or NaN. If those are a "
+            'system, give it a name, as with frame.fillna({"buffer": "none"}), or pass '
+            "dropna=False; if not, drop them first"
+        )
     if isinstance(grouped, DataFrameGroupBy):
         columns = grouped.head(0).columns
         keys = grouped.size().index.names if grouped.as_index else grouped.size().columns[:-1]
@@ -86,6 +102,25 @@ def _groups(grouped: Any) -> dict[Hashable, pd.Series]:
             )
         return {_key(key): rows[outputs[0]] for key, rows in grouped if len(rows)}
     return {_key(key): outputs for key, outputs in grouped if len(outputs)}
+
+
+def _unsorted(grouped: Any, groups: list[Any]) -> str | None:
+    """Say if a column of the grouped frame pairs the rows otherwise than their order does."""
+    # pandas offers no public way from a grouped column back to its frame.
+    grouper = getattr(grouped, "_grouper", None) or getattr(grouped, "grouper", None)
+    frame = getattr(getattr(grouper, "groupings", [None])[0], "obj", None)
+    if not isinstance(frame, pd.DataFrame) or not frame.index.equals(grouped.obj.index):
+        return None
+    labels = [label for x in groups[:2] for label in x.index[:1000]]
+    if (
+        len(set(labels)) < len(labels)
+        and groups[0].index.is_monotonic_increasing
+        and any(frame.index.names)
+    ):
+        return None  # a named index has paired them
+    return other_order(
+        frame.drop(columns=groups[0].name, errors="ignore"), grouped.ngroup().to_numpy()
+    )
 
 
 def _key(key: Any) -> Hashable:

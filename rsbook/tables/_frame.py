@@ -1,13 +1,14 @@
 """Take the columns of a DataFrame, as a file's would be taken."""
 
 import unicodedata
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rsbook.tables._grid import Cells, Column, Stored
+from rsbook.tables._grid import Column, number_text
 from rsbook.tables._options import Reading, rows_named
 from rsbook.tables._reshape import named_by_tiers
 from rsbook.tables._words import names_runs
@@ -20,25 +21,19 @@ def frame_columns(frame: pd.DataFrame, reading: Reading) -> list[Column]:
             raise ValueError(f"{name} is for a file; a DataFrame is already split into columns")
     levels = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
     levels = [x for x in levels if x.name is not None or x.inferred_type == "string"]
-    rows = np.arange(1, len(frame) + 1)
-    index = [
-        Column(_heading(x.name), j, _cells(x), rows, in_index=True) for j, x in enumerate(levels, 1)
-    ]
+    lines = range(1, len(frame) + 1)
+    index = [column_of(_heading(x.name), j, x, lines) for j, x in enumerate(levels, 1)]
+    index = [replace(c, in_index=True) for c in index]
     # A pivot leaves the word for its numbered columns in the corner.
     title = _heading(frame.columns.name)
     word = f"{title} " if names_runs(title) and frame.columns.inferred_type == "integer" else ""
-    columns = [
-        Column(word + _heading(name), j, _cells(x), rows)
-        for j, (name, x) in enumerate(frame.items(), len(index) + 1)
-    ]
+    items = enumerate(frame.items(), len(index) + 1)
+    columns = [column_of(word + _heading(name), j, x.copy(), lines) for j, (name, x) in items]
     if frame.columns.nlevels > 1 and columns:
         tiers = np.array([list(map(_heading, name)) for name in frame.columns], dtype=object).T
         columns = named_by_tiers(columns, tiers, list(map(_heading, frame.columns.names)), reading)
-
-    keep = ~np.isin(rows, list(reading.skip_rows)) & (rows <= (reading.last_row or len(rows)))
-    if left := rows[~keep].tolist():
-        reading.notes.append(f"Left out {rows_named(left)}, as asked.")
-    filled = np.any([c.cells != "" for c in index + columns], axis=0) & keep
+    keep = reading.wanted(rows := np.arange(1, len(frame) + 1))
+    filled = ~np.all([c.blank for c in index + columns], axis=0) & keep
     if not columns or not filled.any():
         raise ValueError("the DataFrame has no values to read")
     if empty := rows[keep & ~filled].tolist():
@@ -50,17 +45,35 @@ def _heading(name: Any) -> str:
     return " ".join(_text(name).split())
 
 
-def _cells(values: pd.Series | pd.Index) -> Cells:
-    if values.dtype == object:
-        return np.array([_text(value) for value in values.tolist()], dtype=object)
-    codes, distinct = pd.factorize(values)
-    return np.array([*map(_text, distinct.tolist()), ""], dtype=object)[codes]
+def column_of(heading: str, number: int, values: Any, lines: range) -> Column:
+    """Keep NumPy's numbers as they are, and make text of anything else."""
+    if isinstance(values.dtype, np.dtype) and values.dtype.kind in "fi":
+        data = np.asarray(values.array)
+        small = data.dtype.kind == "i" and data.size and -(2**31) < data.min() <= data.max() < 2**31
+        return Column(heading, number, data.astype(np.int32) if small else data, lines)
+    if values.dtype == object and pd.api.types.infer_dtype(values) != "string":
+        return Column.of(heading, number, np.array([*map(_text, values)], dtype=object), lines)
+    codes, distinct = pd.factorize(values, size_hint=1)
+    texts = [tidied(x) if type(x) is str else _text(x) for x in distinct.tolist()]
+    places, tidy = pd.factorize(np.array([*texts, ""], object))
+    return Column(heading, number, places.astype(np.int32)[codes], lines, tidy)
+
+
+def check_library(value: Any) -> None:
+    """Refuse a table of another library, such as polars."""
+    if hasattr(kind := type(value), "to_pandas"):
+        library = kind.__module__.partition(".")[0]
+        raise TypeError(f"a {library} {kind.__name__} is not read; pass its .to_pandas()")
 
 
 def _text(value: Any) -> str:
     if isinstance(value, float | int | Real) and not isinstance(value, bool):
-        text = str(value).removesuffix(".0")
-        return "" if value != value else text if "inf" in text or "/" in text else Stored(text)
-    if pd.isna(value) is True:
-        return ""
-    return unicodedata.normalize("NFC", str(value)).strip()
+        return number_text(value)
+    return "" if pd.isna(value) is True else tidied(str(value))
+
+
+def tidied(text: str) -> str:
+    """Trim a cell, drop its invisible marks, and join each accent to its letter."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.replace("\u200b", "").replace("\ufeff", ""))
+    return text.strip()

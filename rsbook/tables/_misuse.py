@@ -1,34 +1,30 @@
 """Stop a DataFrame of labels and counters from being taken as one column per system."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from rsbook._numeric import Floats
 from rsbook.tables import _patterns as patterns
 from rsbook.tables import _words as words
 from rsbook.tables._arrange import CHECKED, arranged
-from rsbook.tables._frame import frame_columns
-from rsbook.tables._grid import Column
-from rsbook.tables._options import Reading, Unclear, keywords, quoted
-from rsbook.tables._reshape import replications_across
+from rsbook.tables._frame import column_of, frame_columns
+from rsbook.tables._grid import Ints
+from rsbook.tables._options import Reading, quoted
+from rsbook.tables._reshape import replications_across, settings_beside_runs
 
 _NAMING = (words.SYSTEM, words.REPLICATION, words.SEED)
 _COUNTING = (words.NUMBERING, words.GROUPING, words.ENTITY)
-_MOST_HINTS = 6
 _ROWS_SCREENED = 2000
 
 
 def check_frame(frame: pd.DataFrame) -> None:
-    """Refuse a DataFrame that plainly needs ``read``, and show the call that would serve."""
-    checked = frame.attrs.get(CHECKED, ())
-    if frame.empty or set(frame.columns) <= set(checked):
+    """Refuse a DataFrame that plainly needs ``read``, and say what that would ask."""
+    if frame.empty:
         return
+    checked = set(frame.columns) <= set(frame.attrs.get(CHECKED, ()))
+    _check_not_summarized(frame, [frame.index] + [frame.columns] * (not checked))
     # A model's sample is trusted, but keeps its axis's name when a counter or seed is added.
-    if frame.columns.name == "system" and not any(
-        w.fullmatch(str(name)) for name in frame.columns for w in (words.REPLICATION, words.SEED)
-    ):
+    added = (w.fullmatch(str(x)) for x in frame.columns for w in (words.REPLICATION, words.SEED))
+    if checked or (frame.columns.name == "system" and not any(added)):
         return
     numeric = [kind.kind in "fiub" for kind in frame.dtypes]
     for j in np.flatnonzero(np.logical_not(numeric)):
@@ -36,8 +32,40 @@ def check_frame(frame: pd.DataFrame) -> None:
             name = quoted(str(frame.columns[j]))
             raise TypeError(_refusal(frame, f"its column {name} holds text"))
     if seen := _label_column(frame) or _systems_in_rows(frame):
-        other = ". If every column is a system's outputs after all, pass dict(frame)"
-        raise ValueError(_refusal(frame, seen) + other)
+        other = " (if every column is a system's outputs after all, pass dict(frame))"
+        raise ValueError(_refusal(frame, seen + other))
+
+
+def other_order(frame: pd.DataFrame, groups: Ints) -> str | None:
+    """Describe a column that pairs the groups' rows, if their order does not."""
+    for name, values in frame.items():
+        column = column_of(str(name), 1, values, range(len(frame)))
+        ranks = patterns.pair_ranks(patterns.split(patterns.pair_keys(column), groups))
+        if ranks and not patterns.aligned(ranks):
+            return (
+                f"the column {name!r} pairs the rows, which are not in one order of it. Sort by "
+                f"it before grouping, with frame.sort_values({name!r}), and keep only the values "
+                "that every system has; or pass the frame to rs.read"
+            )
+    return None
+
+
+def _check_not_summarized(frame: pd.DataFrame, axes: list[pd.Index]) -> None:
+    """Refuse the statistics that ``agg`` and ``describe`` give, and a pivot table's margins."""
+    for labels in (axis[:200] for axis in axes if axis.dtype.kind == "O"):
+        # "cost_mean" and "cost_std" are statistics of one thing.
+        means = {words.CENTRE.sub("*", x): x for x in map(str, labels) if words.CENTRE.search(x)}
+        for name in (x for x in map(str, labels) if words.SPREAD.sub("*", x) in means):
+            raise ValueError(
+                f"the DataFrame holds statistics, such as {quoted(name)}, and not replications. "
+                "Pass the outputs themselves, or their means, deviations and counts in rs.summary"
+            )
+    row, name = (x[-1][0] if x.nlevels > 1 else x[-1] for x in (frame.index, frame.columns))
+    if isinstance(row, str) and (row in (name, "All") or words.SUMMARY.fullmatch(row)):
+        raise ValueError(
+            f"the DataFrame's last row, {quoted(row)}, is a summary and not a replication. Drop "
+            "it, and any such column; for a pivot table, leave out margins=True"
+        )
 
 
 def _label_column(frame: pd.DataFrame) -> str | None:
@@ -49,8 +77,9 @@ def _label_column(frame: pd.DataFrame) -> str | None:
     distinct = 1 + (np.diff(np.sort(top, axis=0), axis=0) != 0).sum(axis=0)
     # Under an unknown heading, labels or a count must stand beside outputs of many values.
     few = (2 * distinct <= len(top)) & (np.maximum(2 * distinct, 6) < distinct.max())
-    few &= few.sum() <= patterns.MOST_FACTORS
-    rising = (np.diff(top, axis=0) == 1).all(axis=0) & (top != np.round(top)).any()
+    few &= few.sum() <= patterns.FEW_LEVELS  # if more columns take few values, they are outputs
+    parts = top[np.isfinite(top) & (top != np.round(top))]
+    rising = (np.diff(top, axis=0) == 1).all(axis=0) & bool(parts.size)
     for j, heading in enumerate(map(str, frame.columns.get_level_values(0))):
         if words.CLOCK.fullmatch(heading) and len(top) >= 8 and (np.diff(top[:, j]) > 0).all():
             return f"its column {quoted(heading)} looks like a clock"
@@ -60,26 +89,16 @@ def _label_column(frame: pd.DataFrame) -> str | None:
         values = frame.iloc[:, j].dropna()
         if len(values) < 2:
             continue
-        column = frame_columns(values.reset_index(drop=True).to_frame("x"), Reading())[0]
-        evidence = patterns.factor_evidence(column, np.zeros(len(values), np.intp))
-        plain = few[j] and evidence is patterns.Evidence.PLAIN
-        if (named and (values % 1 == 0).all()) or (plain and not _could_be_outputs(top, j, column)):
+        luck = patterns.luck(column := column_of("x", 1, values, range(len(values))))
+        # Two values that lie among the other outputs may be equally common by chance.
+        among = column.levels == 2 and parts.size and parts.min() <= values.mean() <= parts.max()
+        if (named and (values % 1 == 0).all()) or (few[j] and luck < (0.005 if among else 0.02)):
             return f"its column {quoted(heading)} holds labels or counters"
-        if (counting or values.dtype.kind in "iu") and len(column.labels) > 3:
-            restarts = len(column.labels) < len(values)
-            if patterns.counts(column, loosely=counting) and (evidence or not restarts):
+        if (counting or values.dtype.kind in "iu") and column.levels > 3:
+            restarts = column.levels < len(values)
+            if patterns.counts(column, loosely=counting) and (luck < 1 or not restarts):
                 return f"its column {quoted(heading)} counts the rows"
     return None
-
-
-def _could_be_outputs(top: Floats, j: int, column: Column) -> bool:
-    """Say whether a column's two values come in no order, and lie among the other columns'."""
-    codes, others = column.codes, np.delete(top, j, axis=1)
-    in_blocks = np.count_nonzero(np.diff(codes)) < len(codes) / 3
-    in_rotation = (codes == np.arange(len(codes)) % len(column.labels)).all()
-    others = others[np.isfinite(others) & (others != np.round(others))]
-    among = len(others) and others.min() <= np.nanmean(top[:, j]) <= others.max()
-    return bool(among and not in_blocks and not in_rotation and len(column.labels) == 2)
 
 
 def _systems_in_rows(frame: pd.DataFrame) -> str | None:
@@ -90,43 +109,21 @@ def _systems_in_rows(frame: pd.DataFrame) -> str | None:
                 return f"its index {quoted(name)} names systems"
     stems = {m[1] for name in frame.columns if (m := words.ONE_OF_MANY.fullmatch(str(name)))}
     # Bare numbers are also the names that pandas gives to columns that have none.
-    bare = "" in stems and (
-        words.names_runs(str(frame.columns.name)) or len(frame) < frame.shape[1]
-    )
+    titled, labelled = words.names_runs(str(frame.columns.name)), frame.index.names != [None]
+    bare = "" in stems and (titled or len(frame) < frame.shape[1])
+    bare = bare and (labelled or frame.index.inferred_type == "string")
     if len(frame) < 2 or not (bare or any(map(words.names_runs, stems))):
         return None
-    if frame.index.names == [None] and frame.index.inferred_type != "string" and bare:
-        return None
-    try:
-        across = bool(replications_across(frame_columns(frame.iloc[:50], Reading()), Reading()))
-    except Unclear:
-        across = True
+    columns = frame_columns(frame.iloc[:50], Reading())
+    across = replications_across(columns, Reading()) or any(settings_beside_runs(columns))
     return "its columns are replications" if across else None
 
 
 def _refusal(frame: pd.DataFrame, seen: str) -> str:
-    """Follow the reader's own hints, to find the call that would serve."""
-    options: dict[str, Any] = {}
-    fault = ""
-    for _ in range(_MOST_HINTS):
-        reading = Reading(**options)
-        try:
-            if not options or frame.columns.nlevels > 1:
-                columns = frame_columns(frame, reading)
-            arranged(columns, reading, commas=False)
-        except Unclear as unclear:
-            skipped = options.get("skip_columns", []) + unclear.options.get("skip_columns", [])
-            options |= unclear.options | ({"skip_columns": skipped} if skipped else {})
-        except ValueError as error:
-            fault = f". It will need this settled too: {error}"
-            break
-        else:
-            break
-    choices = " and the ".join(name for name in ("measure", "aggregate") if name in options)
-    call = ", ".join(filter(None, ["frame", keywords(**options)]))
-    return (
-        f"a DataFrame needs one column of outputs for each system, but {seen}. Pass "
-        f"rs.read({call}) in its place"
-        + (f", with the {choices} that you want" if choices else "")
-        + fault
-    )
+    """Point to ``read``, with whatever that will need to be told."""
+    start = f"a DataFrame needs one column of outputs for each system, but {seen}. Pass rs.read"
+    try:
+        arranged(frame_columns(frame, reading := Reading()), reading)
+    except ValueError as error:
+        return f"{start}(frame, ...) in its place, with options, because {error}"
+    return f"{start}(frame) in its place"

@@ -1,52 +1,60 @@
 """Bring stacked measures, replications side by side and tiers of names to the usual forms."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from rsbook.tables import _words as words
-from rsbook.tables._grid import Cells, Column, called, check_cells
-from rsbook.tables._numbers import is_whole
-from rsbook.tables._options import Reading, Unclear, keywords, listed, quoted
-from rsbook.tables._patterns import is_text, numbers_in, numbers_rows
+from rsbook.tables._grid import Cells, Column, called, check_cells, combined, joined
+from rsbook.tables._numbers import is_number, is_whole
+from rsbook.tables._options import UNSUPPORTED, Reading, listed, quoted
+from rsbook.tables._patterns import is_counting, is_text, numbers_rows, recurs
+from rsbook.tables._question import Doubt, question, several_measures
 
 
-def one_measure(columns: list[Column], reading: Reading) -> list[Column]:
-    """Where measures are stacked, as under the heading "Metric", keep the rows of one."""
+def one_measure(
+    columns: list[Column], reading: Reading, doubts: list[Doubt]
+) -> tuple[list[Column], str]:
+    """Where measures are stacked, as under the heading "Metric", keep one's rows and name it."""
     texts = [c for c in columns if is_text(c) or words.SYSTEM.fullmatch(c.heading)]
     named = [c for name in reading.system or () for c in called(name, columns)]
     asked = (reading.measure or "").strip().casefold()
     unknown = asked and not called(asked, columns)
+    if unknown:
+        texts += [c for c in columns if words.GROUPING.fullmatch(c.heading) and c not in texts]
     for column in sorted(texts, key=lambda c: not words.MEASURE.fullmatch(c.heading)):
         # pandas' melt puts the systems under "variable".
         melted = column.heading.lower() == "variable" and len(texts) == 1 and not named
         headed = words.MEASURE.fullmatch(column.heading) and not melted
         if column in named or not (headed or unknown):
             continue
-        folded = np.array([cell.casefold() for cell in column.labels], dtype=object)[column.codes]
-        keep = folded == asked
-        for i in np.flatnonzero(folded == "")[: int(bool(headed or keep.any()))]:
-            raise ValueError(f"{column.at(i)} names no measure; fill it in on every row")
+        keep = column.each(lambda cell: cell.casefold() == asked, bool)
+        if (headed or keep.any()) and column.blank.any():
+            raise ValueError(
+                f"{column.at(column.blank.argmax())} names no measure; fill it in on every row. "
+                f"If the rows are not all of one kind, {UNSUPPORTED}"
+            )
         if keep.any():
-            reading.notes.append(f"Used only the rows of {quoted(column.cells[keep][0])}.")
+            reading.notes.append(f"Used only the rows of {quoted(column.cell(keep.argmax()))}.")
             reading.measure = None
-            return [c.take(keep) for c in columns if c is not column]
-        if not headed:
+        elif not headed:
             continue
-        if len(set(folded)) > 1:
-            raise several_measures(f"{column.place} has", column.labels.tolist(), column.labels[0])
-        reading.notes.append(f"Every row is of the measure {quoted(column.cells[0])}.")
-        return [c for c in columns if c is not column]
-    return columns
+        elif len(set(map(str.casefold, column.labels))) > 1:
+            # The rows of one measure show what else must be asked.
+            doubts.append(several_measures(f"{column.place} has", column.labels))
+            keep = column.codes == 0
+        else:
+            reading.notes.append(f"Every row is of the measure {quoted(column.cell(0))}.")
+            keep = ~keep
+        return [c.take(keep) for c in columns if c is not column], column.cell(keep.argmax())
+    return columns, ""
 
 
-def several_measures(owner: str, names: list[str], example: str, more: str = "") -> Unclear:
-    """Ask which measure is wanted."""
-    return Unclear(
-        f"{owner} several measures, {listed(names)}; choose one, as in "
-        f"{keywords(measure=example)}{more}",
-        measure=example,
-    )
+def remarks(column: Column) -> bool:
+    """Say whether a column is headed "Notes", "Date" or the like, and holds no numbers."""
+    headed = words.REMARKS.fullmatch(column.heading)
+    return bool(headed) and not any(map(is_number, column.sample.labels))
 
 
 def families(columns: list[Column]) -> dict[str, list[Column]]:
@@ -71,61 +79,47 @@ def replications_across(columns: list[Column], reading: Reading) -> list[Column]
     others = [c for c in columns if c not in across and not words.SUMMARY.fullmatch(c.heading)]
     if not across or any(words.names_runs(c.heading) for c in others):
         return []
-    labels = [c for c in others if is_text(c) or words.SYSTEM.fullmatch(c.heading)]
-    labels = [c for c in labels if not (is_text(c) and numbers_in(c).min() >= 0)]  # not "Run 1"
+    labels = [c for c in others if words.SYSTEM.fullmatch(c.heading) or is_text(c)]
+    labels = [c for c in labels if not (remarks(c) or (is_text(c) and is_counting(c)))]
     if not stem:
         # Bare numbers may be a factor's levels, unless they count and each row has its own name.
         numbers = [int(c.heading) if is_whole(c.heading) else -1 for c in across]
         counted = numbers[0] <= 1 and len(across) > 2 and set(np.diff(numbers)) == {1}
-        return across if counted and (reading.system or (labels and _unique(labels))) else []
-    if reading.system or reading.aggregate or len(across[0].cells) == 1:
+        unique = labels and not recurs([combined(*(c.codes for c in labels))])
+        return across if counted and (reading.system or unique) else []
+    if reading.system or reading.aggregate or across[0].size == 1:
         return across
-    if reading.system is False:
-        return []
-    if any(len(c.labels) > 1 for c in labels):
-        return across
-    whole = all(map(is_whole, across[0].labels))
-    settings = [
-        c.option
-        for c in others
-        if c.heading
-        and not (numbers_rows(c) or words.CLOCK.fullmatch(c.heading) or c in labels)
-        and (words.REPLICATION.fullmatch(stem) or (not whole and numbers_in(c).min() >= 0))
-    ]
-    if settings:
-        system = settings if len(settings) > 1 else settings[0]
-        raise Unclear(
-            f"the columns {listed([c.name for c in across])} look like replications; pass "
-            f"{keywords(system=system)} if each row is a system, or system=False if each column is",
-            system=system,
-        )
-    return []
+    return across if reading.system is None and any(c.levels > 1 for c in labels) else []
 
 
-def _unique(labels: list[Column]) -> bool:
-    return len(set(zip(*(c.cells for c in labels), strict=True))) == len(labels[0].cells)
+def settings_beside_runs(columns: list[Column]) -> Iterator[str]:
+    """Describe numbers beside "Rep 1" and "Rep 2", which may be the settings of a row's system."""
+    for stem, across in families(columns).items():
+        others = [c for c in columns if c not in across and c.heading and not numbers_rows(c)]
+        if stem == "r" or words.names_runs(stem):
+            sure, whole = words.REPLICATION.fullmatch(stem), is_counting(across[0])
+            if settings := [c.name for c in others if sure or (not whole and is_counting(c))]:
+                yield (
+                    f"{listed([c.name for c in across])} look like replications, so each row may "
+                    f"be a system, with its settings in {listed(settings)}"
+                )
 
 
 def in_long_form(
-    columns: list[Column], across: list[Column], measure: str, reading: Reading
+    columns: list[Column], across: list[Column], reading: Reading
 ) -> tuple[list[Column], Column, Column]:
     """Give each cell of ``across`` a row: return the other columns, the numbers and the values."""
     others = [c for c in columns if c not in across]
-    check_cells(len(across) * len(across[0].cells) * max(len(others) // 4, 1))
-    reading.notes.append(
-        f"Read the columns from {quoted(across[0].name)} to {quoted(across[-1].name)} as "
-        "replications."
-    )
-    rows, places = np.divmod(np.arange(len(across) * len(across[0].cells)), len(across))
-    origin = replace(across[0].take(rows), numbers=np.array([c.number for c in across])[places])
-    parts = [m for c in across if (m := words.ONE_OF_MANY.fullmatch(c.name))]
-    numbers = np.array([m[2] for m in parts], dtype=object)[places]
-    values = np.column_stack([c.cells for c in across]).ravel()
-    return (
-        [c.take(rows) for c in others],
-        replace(origin, heading="replication", cells=numbers),
-        replace(origin, heading=measure, cells=values),
-    )
+    n = across[0].size
+    check_cells(len(across) * n * max(len(others) // 4, 1))
+    ends = f"{quoted(across[0].name)} to {quoted(across[-1].name)}"
+    reading.notes.append(f"Read the columns from {ends} as replications.")
+    rows, places = np.divmod(np.arange(len(across) * n), len(across))
+    values = joined(across).take(places * n + rows)
+    values = replace(values, heading="value", numbers=np.array([c.number for c in across])[places])
+    counted = [int(m[2]) for c in across if (m := words.ONE_OF_MANY.fullmatch(c.name))]
+    runs = replace(values, heading="replication", data=np.array(counted)[places], texts=None)
+    return [c.take(rows) for c in others], runs, values
 
 
 def named_by_tiers(
@@ -143,7 +137,8 @@ def named_by_tiers(
             reading.measure, wanted = None, ""
         elif words.MEASURE.fullmatch(title) or (i == 0 and not title and all(titles[1:])):
             if len(names) > 1:  # pandas' pivot puts the measures in a first tier with no title
-                raise several_measures("the columns have", names, names[0])
+                shown = [replace(c, heading=", ".join(tiers[:, j])) for j, c in enumerate(columns)]
+                raise question([several_measures("the columns have", names)], shown, reading)
         elif title or len(names) > 1:
             used.append(i)
 

@@ -1,334 +1,234 @@
-"""Decide what each column is for: systems' names, replication numbers or values."""
+"""Give columns the roles that the options name, or that a known layout implies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from rsbook.tables import _patterns as patterns
 from rsbook.tables import _reshape, _totals
 from rsbook.tables import _words as words
-from rsbook.tables._draft import Draft
-from rsbook.tables._factors import check_factors, check_text, warn_of_factor
-from rsbook.tables._grid import Column, Ints, called
-from rsbook.tables._numbers import is_failed_value, is_number, is_whole, roughly
-from rsbook.tables._options import Reading, Unclear, keywords, listed, quoted
-from rsbook.tables._patterns import counts, in_groups, is_text, numbers_in
-from rsbook.tables._repeats import check_repeats
+from rsbook.tables._grid import Column, Ints, called, combined
+from rsbook.tables._numbers import is_failed_value
+from rsbook.tables._options import Reading, listed, quoted
+from rsbook.tables._patterns import counts, is_counting, is_text, run_numbers
+from rsbook.tables._question import Doubt
 
 
-@dataclass(frozen=True)
+@dataclass
 class Roles:
     """The columns by role. With no ``factors``, each column of ``values`` is a system."""
 
-    values: list[Column]
-    unused: list[Column]
-    factors: list[Column]
-    replication: Column | None
-    step: Column | None
+    reading: Reading
+    measure: str | None  # as it was asked for
+    values: list[Column] = field(default_factory=list)
+    unused: list[Column] = field(default_factory=list)
+    factors: list[Column] = field(default_factory=list)
+    replication: Column | None = None
+    doubts: list[Doubt] = field(default_factory=list)
+    label: str = ""  # the measure whose rows were kept, where several were stacked
+    named: bool = False  # whether an option or the layout chose the column of values
+    stacked: bool = False  # whether the one factor numbers the runs of a series
+
+    @cached_property
+    def systems(self) -> Ints:
+        """Each row's system, counted from 0."""
+        together = [np.zeros([*self.values, *self.unused][0].size, np.int8)]
+        return combined(*([*map(patterns.folded, self.factors)] or together))
+
+    @cached_property
+    def numbered_alike(self) -> bool:
+        """Whether the systems share their runs' numbers, which leaves no room for a factor."""
+        if not (given := self.replication):
+            return any(map(self.pairs, self.unused))
+        once = self.factors and (self.reading.aggregate or self.is_once(given))
+        return bool(once and given.levels <= self.runs(given).max())
+
+    def runs(self, column: Column) -> Ints:
+        """Number the runs of all the systems."""
+        return combined(self.systems, pd.factorize(run_numbers(column), size_hint=1)[0])
+
+    def is_once(self, column: Column) -> bool:
+        """Say whether no run's number recurs within a system."""
+        return not patterns.recurs(patterns.split(run_numbers(column), self.systems))
+
+    def pairs(self, column: Column) -> bool:
+        """Say whether each of a column's values occurs once in every system, or nearly so."""
+        keys = patterns.split(patterns.pair_keys(column), self.systems) if self.factors else []
+        return patterns.pair_ranks(keys) is not None
+
+    def doubt(self, *seen: str) -> None:
+        """Add to the doubts that will be raised together."""
+        self.doubts += map(Doubt, seen)
+
+    def warn(self, seen: str, column: Column) -> None:
+        """Warn of a column that may have a role which it was not given."""
+        option, skip = self.reading.option, [column.option]
+        ways = f"If it is a factor, name it with {option(system=...)}; if it is of no concern"
+        self.reading.warnings.append(f"{seen} {ways}, pass {option(skip_columns=skip)}.")
 
 
 def roles_of(columns: list[Column], reading: Reading) -> Roles:
-    """Give each column a role, or say which option would."""
-    columns = _without_remarks(_without_skipped(columns, reading), reading)
+    """Return the roles. Where several columns could be the measure, all are ``values``."""
+    roles, columns = Roles(reading, reading.measure), _without_skipped(columns, reading)
     if not _reshape.families(columns):  # beside replications, "Count" may be a measure's type
-        _totals.check_labelled(columns)
-    name = reading.measure or "value"
-    columns = _reshape.one_measure(columns, reading)
-    _totals.check_labelled(columns)
-    replication: Column | None
-    measure: Column | None
+        _totals.check_labelled(columns, reading)
+    columns, roles.label = _reshape.one_measure(columns, reading, roles.doubts)
+    _totals.check_labelled(columns, reading)
+    if reading.measure and not (roles.doubts and not called(reading.measure, columns)):
+        roles.values = [_one(reading.measure, columns, reading)]
     if across := _reshape.replications_across(columns, reading):
-        if reading.measure:
-            _one(reading.measure, columns)
-        columns, replication, measure = _reshape.in_long_form(columns, across, name, reading)
-    else:
-        replication, measure = (
-            _one(name, columns) if name else None for name in (reading.replication, reading.measure)
-        )
-    factors = list(dict.fromkeys(_one(name, columns) for name in reading.system or ()))
-    rest = [c for c in columns if c not in (*factors, replication, measure)]
-    headed = any(c.heading for c in columns)
-    numbering: list[Column] = []
-    if reading.aggregate and replication is None:
-        replication = _runs_to_aggregate(rest, reading)
-        rest.remove(replication)
-    if len(columns) > 1 or across:
-        if reading.system is None and (system := _system(rest)):
-            factors = [system]
-            rest.remove(system)
-        if reading.replication is not False:
-            replication, numbering = _numbering(rest, replication, factors, measure, headed)
-            rest = [c for c in rest if c not in (replication, *numbering)]
-    reading.notes.extend(map(_skipped, numbering))
-    if factors:
-        names = listed([c.name for c in factors])
-        reading.notes.append(f"Read as long form, with the systems in {names}.")
-    if replication and not across:
-        reading.notes.append(f"Read {quoted(replication.name)} as the replication numbers.")
-    if not measure and all(c.in_index for c in rest):
-        raise ValueError('no column is left for the values; name it, as in measure="cost"')
+        columns, roles.replication, values = _reshape.in_long_form(columns, across, reading)
+        roles.values = [values]
+    elif reading.replication:
+        roles.replication = _one(reading.replication, columns, reading)
+    roles.factors = list(dict.fromkeys(_one(x, columns, reading) for x in reading.system or ()))
+    roles.named, aside = bool(roles.values), []
 
-    draft = Draft(factors, replication, measure, rest, numbering, reading)
-    doubtful = check_factors(draft)
-    check_repeats(draft, doubtful)
-    check_text(draft)
-    for column in doubtful:
-        warn_of_factor(draft, column)
-    if not factors and reading.system is None and len(columns) > 1:
-        labels = [c for c in rest if not (reading.aggregate and patterns.numbers_rows(c))]
-        _check_not_long(labels, [measure] if measure else rest)
-    values = [measure] if measure else _outputs(rest, factors, draft.systems, reading)
-    if unused := [c for c in rest if c not in values]:
-        reading.notes.append(f"Did not use {listed([c.name for c in unused])}.")
-    if not measure:
-        _check_values(values, factors, replication, headed, reading)
-    step = next((c for c in numbering + unused if words.STEP.fullmatch(c.heading)), None)
-    return Roles(values, unused, factors, replication, step)
+    def rest() -> list[Column]:
+        return [c for c in columns if c not in (*roles.factors, roles.replication, *roles.values)]
+
+    if reading.aggregate and not roles.replication:
+        if reading.replication is None and (runs := patterns.numbering_runs(rest())):
+            roles.replication = runs[0]
+        else:
+            roles.doubt("to aggregate, a column must say which replication each row is from")
+    if (len(columns) > 1 or across) and not reading.system:
+        _find_systems(roles, rest(), columns)
+    if (len(columns) > 1 or across) and reading.replication is not False and not roles.stacked:
+        aside = _numbering(roles, rest(), columns)
+    if roles.replication and not across:
+        reading.notes.append(f"Read {quoted(roles.replication.name)} as the replication numbers.")
+    roles.unused = rest()
+    roles.values = roles.values or _outputs([c for c in rest() if c not in aside], roles)
+    roles.unused = rest()
+    return roles
 
 
 def _without_skipped(columns: list[Column], reading: Reading) -> list[Column]:
-    skipped = list(dict.fromkeys(c for name in reading.skip_columns for c in _all(name, columns)))
-    if not skipped:
+    if not (skipped := [c for x in reading.skip_columns for c in _all(x, columns, reading)]):
         return columns
-    reading.notes.append(f"Left out {listed([c.name for c in skipped])}, as asked.")
+    reading.notes.append(f"Left out {listed([*dict.fromkeys(c.name for c in skipped)])}, as asked.")
     columns = [c for c in columns if c not in skipped]
-    filled = np.any([c.cells != "" for c in columns], axis=0)
-    if not filled.any():
-        raise ValueError("skip_columns leaves no columns with values")
-    return [c.take(filled) for c in columns]
+    if not (filled := ~np.all([c.blank for c in columns], axis=0)).any():
+        raise ValueError("that leaves no columns with values; skip fewer")
+    return columns if filled.all() else [c.take(filled) for c in columns]
 
 
-def _all(name: str, columns: list[Column]) -> list[Column]:
+def _all(name: str, columns: list[Column], reading: Reading) -> list[Column]:
     if found := called(name, columns):
         return found
-    below = (row for c in columns for row in c.rows[:20][c.cells[:20] == name] if not c.in_index)
-    hint = next((f". Pass header={row} if that row holds the names" for row in below), "")
+    tops = (zip(c.lines, c.cells(slice(20)), strict=False) for c in columns if not c.in_index)
+    below = (reading.option(header=int(row)) for top in tops for row, cell in top if cell == name)
+    hint = next((f". Pass {header} if that row holds the names" for header in below), "")
     has = listed([c.name for c in columns])
     raise ValueError(f"there is no column {quoted(name)}; the table has {has}{hint}")
 
 
-def _one(name: str, columns: list[Column]) -> Column:
-    found = _all(name, columns)
-    _check_distinct(found)
-    return found[0]
+def _one(name: str, columns: list[Column], reading: Reading) -> Column:
+    first, *more = _all(name, columns, reading)
+    if more:
+        twice = f"columns {first.number} and {more[0].number} are both called {quoted(name)}"
+        raise ValueError(f'{twice}; name one by its place, as "column {first.number}"')
+    return first
 
 
-def _check_distinct(columns: list[Column]) -> None:
-    seen: dict[str, Column] = {}
-    for column in columns:
-        if (first := seen.setdefault(column.name, column)) is column:
-            continue
-        fix = f'rename one, or leave it out with skip_columns=["column {column.number}"]'
-        # Equal neighbours have a further row of names below them; others have it above.
-        top = int(column.rows[0]) - (1 if column.number == first.number + 1 else 2)
-        if top > 0 and 2 * len({c.name for c in columns}) <= len(columns) > 3:
-            fix = f"pass header=[{top}, {top + 1}] if the names take two rows; or else {fix}"
-        raise ValueError(
-            f"columns {first.number} and {column.number} are both called "
-            f"{quoted(column.name)}; {fix}"
-        )
+def _find_systems(roles: Roles, rest: list[Column], columns: list[Column]) -> None:
+    """Find the column that names each row's system or, in a series, its run."""
+    reading = roles.reading
+    named = reading.series and reading.single and roles.measure
+    system = _system(roles, rest, columns) if reading.system is None and not named else None
+    roles.factors = [system] if system else []
+    if reading.series and not (roles.replication or (system and system.levels > 1)):
+        runs = [c for c in patterns.numbering_runs(rest) if 2 * c.levels <= c.size]
+        if runs and (roles.named or len(rest) > 1):
+            roles.factors, roles.stacked = [max(runs, key=lambda c: c.levels > 1)], True
 
 
-def _without_remarks(columns: list[Column], reading: Reading) -> list[Column]:
-    """Drop columns of text headed "Notes" or the like, unless an option names them."""
-    names = (*(reading.system or ()), reading.replication, reading.measure)
-    asked = {str(name).casefold() for name in names}
-    remarks = [
-        c
-        for c in columns
-        if words.REMARKS.fullmatch(c.heading)
-        and c.heading.casefold() not in asked
-        and not any(map(is_number, c.cells))
-    ]
-    if not 0 < len(remarks) < len(columns):
-        return columns
-    reading.notes.append(f"Skipped the text under {listed([c.name for c in remarks])}.")
-    return [c for c in columns if c not in remarks]
-
-
-def _system(columns: list[Column]) -> Column | None:
-    """Find the column that names each row's system, trying the surest signs first."""
-    for column in columns:
-        if words.SYSTEM.fullmatch(column.heading):
-            repeats = 2 * len(column.labels) <= len(column.cells)
-            if repeats or is_text(column) or all(map(is_whole, column.labels)):
-                return column
-    texts = [c for c in columns if is_text(c) and not _names_numbering(c)]
+def _system(roles: Roles, rest: list[Column], columns: list[Column]) -> Column | None:
+    """Try the surest signs first."""
     # Numbers under "Policy" could be outputs, but not if the replication numbers repeat.
-    numbered = any(
-        words.REPLICATION.fullmatch(c.heading) and len(c.labels) < len(c.cells) for c in columns
-    )
-    for column in columns:
-        if words.GROUPING.fullmatch(column.heading) and (
-            column in texts or (numbered and in_groups(column))
-        ):
-            return column
-    for column in texts:
-        labels = set(column.labels) - {""}
-        if (
-            1 < len(labels) < (column.cells != "").sum() > len(column.cells) / 2
-            and all(label[0].isalpha() or label[0] == "(" for label in labels)
-            and not all(map(is_failed_value, labels))
-        ):
-            return column
+    headed = [c.data for c in columns if words.REPLICATION.fullmatch(c.heading)]
+    numbered = patterns.recurs(headed)
+    for c in (c for c in rest if words.SYSTEM.fullmatch(c.heading)):
+        if is_text(c) or _names_systems(c, columns, roles, sure=numbered or roles.named):
+            return c
+    counters = [c for c in rest if words.names_count(c.heading) and is_counting(c.take(slice(1)))]
+    texts = [c for c in rest if is_text(c) and not (c in counters or _reshape.remarks(c))]
+    for c in (c for c in rest if words.GROUPING.fullmatch(c.heading)):
+        if c in texts or (numbered and patterns.luck(c) < 1):
+            return c
+    for c in (c for c in texts if len(texts) == 1 or not words.UNIT.search(c.heading)):
+        labels = set(c.labels) - {""}
+        named = all(x[0].isalpha() or x[0] == "(" for x in labels)
+        repeated = 1 < len(labels) < (~c.blank).sum() > c.size / 2
+        if named and repeated and not all(map(is_failed_value, labels)):
+            return c
     return None
 
 
-def _names_numbering(column: Column) -> bool:
-    kinds = (words.REPLICATION, words.NUMBERING)
-    named = any(kind.fullmatch(column.heading) for kind in kinds)
-    return named and bool(words.NUMBERED.fullmatch(column.cells[0]))
+def _names_systems(column: Column, columns: list[Column], roles: Roles, *, sure: bool) -> bool:
+    """Say whether numbers under a heading such as "Alternative" are names, and not outputs."""
+    if not ((few := 2 * column.levels <= column.size) or is_counting(column)):
+        return False
+    if sure or (luck := patterns.luck(column)) < 1e-3 or column.blank.all() or counts(column):
+        return True
+    common = 3 * column.levels <= column.size and np.bincount(column.codes).min() > 1
+    orderly = bool(luck < 1 or common or (np.diff(patterns.values_in(column)) >= 0).all())
+    if orderly == (alike := patterns.like_outputs(column, columns)) and (alike or few):
+        outputs = roles.reading.option(system=False)
+        roles.doubt(f"{column.place} may name the systems; if it holds outputs, pass {outputs}")
+    return orderly and not alike
 
 
-def _runs_to_aggregate(columns: list[Column], reading: Reading) -> Column:
-    if reading.replication is None and (runs := patterns.numbering_runs(columns)):
-        return runs[0]
-    likely = [c for c in columns if in_groups(c) and not is_text(c)] or columns
-    example = likely[0].key if likely else '"run"'
-    raise ValueError(
-        "to aggregate, a column must say which replication each row is from; name it, as in "
-        f"replication={example}"
-    )
+def _numbering(roles: Roles, rest: list[Column], columns: list[Column]) -> list[Column]:
+    """Find the replication column, and return the others that number or seed the rows."""
+    headed = (c for c in rest if words.REPLICATION.fullmatch(c.heading))
+    roles.replication = roles.replication or next(headed, None)
+    rest, aside = [c for c in rest if c is not roles.replication], []
+    for c in list(rest):
+        index = c is columns[0] and c.heading.lower() in ("", "unnamed: 0")
+        index, seed = index and any(x.heading for x in columns), patterns.is_seed(c)
+        titled = index or words.NUMBERING.fullmatch(c.heading)
+        counted = titled and ((roles.factors and is_counting(c)) or counts(c, loosely=True))
+        if (seed or counted) and (len(rest) > 1 or roles.named):
+            rest.remove(c)
+            # The steps at which runs ended do not number them.
+            ended = words.STEP.fullmatch(c.heading) and not counts(c, loosely=True)
+            if roles.replication or index or seed or (ended and patterns.numbering_runs(rest)):
+                aside.append(c)
+            else:
+                roles.replication = c
+    return aside
 
 
-def _numbering(
-    columns: list[Column],
-    replication: Column | None,
-    factors: list[Column],
-    measure: Column | None,
-    headed: bool,
-) -> tuple[Column | None, list[Column]]:
-    """Return the replication column, and the other columns that number or seed the rows."""
-    if replication is None:
-        replication = next((c for c in columns if words.REPLICATION.fullmatch(c.heading)), None)
-    rest = [c for c in columns if c is not replication]
-    aside: list[Column] = []
-    for column in list(rest):
-        if len(rest) == 1 and measure is None:
-            break
-        index = headed and column is columns[0] and column.heading.lower() in ("", "unnamed: 0")
-        if not patterns.is_seed(column):
-            if not (index or words.NUMBERING.fullmatch(column.heading)):
-                continue
-            if not (counts(column, loosely=True) or (factors and numbers_in(column).min() >= 0)):
-                continue
-        rest.remove(column)
-        # The steps at which runs ended do not number them.
-        ended = words.STEP.fullmatch(column.heading) and not counts(column, loosely=True)
-        step = ended and patterns.numbering_runs(rest)
-        if replication is None and not (index or step or patterns.is_seed(column)):
-            replication = column
-        else:
-            aside.append(column)
-    return replication, aside
-
-
-def _skipped(column: Column) -> str:
-    name = quoted(column.name) if column.heading else column.name
-    return f"Skipped {name} as {'the seeds' if patterns.is_seed(column) else 'an index'}."
-
-
-def _check_not_long(columns: list[Column], values: list[Column]) -> None:
-    """Refuse to take numbers that name systems for the outputs of one."""
-    for column in filter(in_groups, columns):
-        if any(len(c.labels) > len(column.labels) for c in values):
-            raise Unclear(
-                f"{column.place} repeats a few values in a pattern; pass system={column.key} "
-                "if they name the systems, or system=False if they do not",
-                system=column.option,
-            )
-
-
-def _outputs(
-    columns: list[Column], factors: list[Column], systems: Ints, reading: Reading
-) -> list[Column]:
+def _outputs(columns: list[Column], roles: Roles) -> list[Column]:
     """Leave out the columns that can be no output: labels, counters and the systems' settings."""
-    columns = [c for c in columns if not c.in_index]
+    reading, columns = roles.reading, [c for c in columns if not c.in_index]
+    if not columns:
+        raise ValueError(f"no column is left for the values; pass {reading.option(measure=...)}")
+    columns = [c for c in columns if not _reshape.remarks(c)] or columns
     if reading.aggregate:
         columns = [c for c in columns if not patterns.numbers_rows(c)] or columns
-    if not factors:
+    if roles.factors or reading.series:
+        columns = [c for c in columns if not is_text(c) and not c.blank.all()] or columns
+    for c in columns if reading.series else ():
+        if len(columns) > 1 and ((kind := patterns.clock(c)) or c.name == reading.time):
+            columns = [other for other in columns if other is not c]
+            roles.doubt(*[uneven_times(c, reading)] * (kind == "uneven" and reading.time is None))
+    if not roles.factors or len(columns) == 1:
         return columns
-    columns = [c for c in columns if not is_text(c) and c.cells.any()] or columns
-    varying = [c for c in columns if patterns.varies(c, systems)]
-    return varying if len(varying) == 1 else columns
+    columns = [c for c in columns if patterns.varies(c, roles.systems)] or columns
+    if len(columns) == 1 or reading.series or reading.replication is False:
+        return columns
+    return [c for c in columns if not roles.pairs(c)] or columns
 
 
-def _check_values(
-    columns: list[Column],
-    factors: list[Column],
-    replication: Column | None,
-    headed: bool,
-    reading: Reading,
-) -> None:
-    """Refuse columns of values that may be something else."""
-    _check_distinct(columns)
-    # Runs that all end at one step have their measures beside it.
-    steps = [c for c in columns if words.STEP.fullmatch(c.heading) and len(c.labels) == 1]
-    steps = [c for c in steps if any(len(other.labels) > len(c.cells) / 2 for other in columns)]
-    if len(columns) > 1 and (factors or (steps and reading.replication is not False)):
-        raise _which_measure(columns, factors, reading)
-    if len(columns) > 3 and is_text(columns[0]) and not replication:
-        _check_not_across(columns)
-    for column in columns:
-        if headed and not column.heading:
-            i = int((column.cells != "").argmax())
-            if i < 20 and all(c.cells[i] and not is_number(c.cells[i]) for c in columns):
-                raise ValueError(
-                    f"row {column.rows[i]} is all text, and wider than the names above it; pass "
-                    f"header={column.rows[i]} if it holds the names"
-                )
-            raise ValueError(
-                f"{column.at(i)}: {quoted(column.cells[i])} has no name above it; name the column, "
-                f"quote any number that has a comma in it, or pass skip_columns=[{column.key}]"
-            )
-        if len(columns) == 1 or (reading.replication is not None and not reading.aggregate):
-            continue
-        if replication is None and (
-            (len(column.cells) > 2 and counts(column))
-            or (_names_numbering(column) and min(numbers_in(column)) >= 0)
-        ):
-            raise Unclear(
-                f"{column.place} may only number the rows; pass replication={column.key} if so, "
-                "or replication=False if it is a system's output",
-                replication=column.option,
-            )
-        if words.CLOCK.fullmatch(column.heading) and len(column.cells) > 2:
-            one_run = replication.codes == 0 if replication and reading.aggregate else slice(None)
-            times = [roughly(cell) for cell in column.cells[one_run][:1000]]
-            if times == sorted(times) and times[0] < times[-1]:
-                kept = "rename it" if reading.aggregate else "replication=False"
-                raise Unclear(
-                    f"{column.place} looks like the clock; pass skip_columns=[{column.key}] if "
-                    f"so, or {kept} if it is a system's output",
-                    skip_columns=[column.option],
-                )
-
-
-def _check_not_across(columns: list[Column]) -> None:
-    """Ask about a column of text beside headings such as "Lauf 1", "Lauf 2" and "Lauf 3"."""
-    for stem, family in _reshape.families(columns).items():
-        if stem and len(family) > 2:
-            options = {"system": columns[0].option, "replication": stem}
-            raise Unclear(
-                f"{columns[0].place} holds text; pass {keywords(**options)} if each row is a "
-                f"system, or skip_columns=[{columns[0].key}] if each column is",
-                **options,
-            )
-
-
-def _which_measure(columns: list[Column], factors: list[Column], reading: Reading) -> Unclear:
-    names = [c.name for c in columns]
-    example = max(
-        reversed(columns), key=lambda c: (len(c.labels) > 1, not words.CLOCK.fullmatch(c.heading))
-    ).option
-    if not factors:
-        more = ", or pass replication=False if each column is a system"
-        return _reshape.several_measures("beside its steps, the table has", names, example, more)
-    more = ""
-    if not reading.system:
-        more = f", or if that column does not name systems pass skip_columns=[{factors[0].key}]"
-    for stem, family in _reshape.families(columns).items():
-        if stem and len(family) > 2 and not reading.replication:
-            more += f". If they are replications, pass {keywords(replication=stem)}"
-    owner = f"the systems in {listed([c.name for c in factors])} have"
-    return _reshape.several_measures(owner, names, example, more)
+def uneven_times(clock: Column, reading: Reading) -> str:
+    """Say why a level must be weighted by time, and how."""
+    return (
+        f"the times in {clock.place} are unevenly spaced. If the output is a level, such as a "
+        f"queue's length, pass {reading.option(time=clock.option)} for its average over time. If "
+        f"each row is one customer's own, such as a wait, {reading.option(time=False)} says so"
+    )

@@ -32,6 +32,10 @@ STEP = _heading("step|tick")
 ENTITY = _heading(
     "customer|job|agent|entity|patient|passenger|person|vehicle|lorry|truck|part|order|item|who"
 )
+TIME = re.compile(r"(?:t|now|(?:.*[\s_.-])?(?:(?:sim)?time|clock))(?:\s*[(\[].*)?", re.IGNORECASE)
+UNIT = re.compile(r"(?i:(?<![a-z])(?:(?:time)?units?|uom|currency))(?![a-z])|[a-z]Units?$")
+SPREAD = re.compile(r"(?i)(?<![a-z])(?:std?_?(?:dev|err)?|s[de]|sem|var|count|size)(?![a-z])")
+CENTRE = re.compile(r"(?<![a-z])(?:mean|average|avg|median)(?![a-z])", re.IGNORECASE)
 CLOCK = re.compile(r"(?:t|(?:sim(?:ulation)?[\s_]?)?time|clock)(?:\s*[(\[].*)?", re.IGNORECASE)
 MEASURE = _heading("measure|metric|statistic|response|kpi|variable")
 SUMMARY = re.compile(
@@ -43,9 +47,14 @@ SUMMARY = re.compile(
 # A heading such as "Rep 3": its words, and its number.
 ONE_OF_MANY = re.compile(r"(.*?)[\s_#.(\[-]*(\d{1,18})[)\]]?", re.ASCII)
 NUMBERED = re.compile(
-    r"(?:(?:rep(?:lication)?|run|trial|r)?[\s_#.-]*?)(\d{1,18})(?:[.,]0{1,2})?",
+    r"(?:(?:rep(?:lication)?|run|trial|r)[\s_#.-]*|[\s#]*)(\d{1,18})(?:[.,]0{1,2})?",
     re.IGNORECASE | re.ASCII,
 )
+
+
+def names_count(heading: str) -> bool:
+    """Say whether a heading is a word for a replication, or for any count of the rows."""
+    return bool(REPLICATION.fullmatch(heading) or NUMBERING.fullmatch(heading))
 
 
 def names_runs(heading: str) -> bool:

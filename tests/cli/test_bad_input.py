@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 
 import rsbook as rs
-from rsbook.cli import _data
-from rsbook.cli._hints import as_flags
+from rsbook.cli import _arguments, _data
+from rsbook.cli._hints import as_flags, flags
+from rsbook.sampling._model import MAX_OBSERVATIONS
 
 SELECT = "select data.csv --delta 1 --best max"
 COMPARE = "compare data.csv --best max"
@@ -48,7 +49,7 @@ TABLE = rs.models.normal({"A": 0, "B": 1}).sample(60, rng=1)
         (COMPARE + " --control A", "--method dunnett"),
         (COMPARE + " --method dunnett", "needs --control, one of 'A', 'B'"),
         (COMPARE + " --method welch --control Z", "one of 'A', 'B', not 'Z'"),
-        ("steady data.csv", "--column from 'A', 'B'"),
+        ("steady data.csv", "--column NAME"),
         ("steady data.csv --column A --alpha 1e-320", "--alpha must be at least"),
         ("steady data.csv --column A --batches 1", "--batches must be from 2"),
         ("steady data.csv --column A --batches 99", "--batches must be from 2"),
@@ -77,12 +78,8 @@ def test_the_input_is_safe_under_another_name(cli, link):
 @pytest.mark.parametrize(
     ("message", "expected"),
     [
-        ('Pass decimal="," or decimal=".".', 'Pass --decimal "," or --decimal ".".'),
         ('pass best="max" (crn=True), n0=3.', "pass --best max (--crn), --n0 3."),
-        ("header=False or last_row=11", "--no-header or --last-row 11"),
-        ('skip_rows=[3, 4], skip_columns=["a b"]', '--skip-rows 3 4 --skip-columns "a b"'),
-        ('measure="cost $x"; use sheet= too', "--measure 'cost $x'; use --sheet too"),
-        ('"n0=3" is text; system=False', '"n0=3" is text; --no-system'),
+        ('"n0=3" is text; crn=False', '"n0=3" is text; --no-crn'),
         ("or raise max_observations", "or raise --max-observations"),
         ("the file's 'n0=3' isn't alpha=1e-05", "the file's 'n0=3' isn't --alpha 1e-05"),
         ("delta=2 leads, unlike delta=25", "delta=2 leads, unlike --delta 25"),
@@ -92,8 +89,24 @@ def test_hints_become_flags(message, expected):
     assert as_flags(message, ["delta=2"]) == expected
 
 
+def test_options_are_written_as_flags():
+    assert (
+        flags(decimal=",", header=False, last_row=11) == '--decimal "," --no-header --last-row 11'
+    )
+    assert flags(skip_rows=[3, 4], skip_columns=["a b"]) == '--skip-rows 3 4 --skip-columns "a b"'
+    assert (
+        flags(measure="cost $x", system=["a", "b"]) == "--measure 'cost $x' --system a --system b"
+    )
+
+
+def test_the_limit_on_a_plan_is_the_packages():
+    assert (
+        _arguments.command_parser().parse_args(SELECT.split()).max_observations == MAX_OBSERVATIONS
+    )
+
+
 def test_every_option_of_read_is_a_flag():
-    assert set(_data.READING) == set(list(inspect.signature(rs.read).parameters)[1:])
+    assert set(_arguments.READING) == set(list(inspect.signature(rs.read).parameters)[1:])
 
 
 @pytest.mark.parametrize(
@@ -103,7 +116,6 @@ def test_every_option_of_read_is_a_flag():
         ("A,B\n1,2\n3,6\nTotal,8\n", "--last-row 3"),
         ("A,B\n1,2\n9,oops\n3,6\n", "--skip-rows 3"),
         ("A,B\n1,\n3,2\n,6\n", "--close-gaps"),
-        ("system,wait,net cost\nA,5,1\nB,7,2\nA,4,3\nB,9,6\n", '--measure "net cost"'),
     ],
 )
 def test_the_readers_hints_can_be_followed(cli, content, hint):
@@ -117,7 +129,7 @@ def test_the_readers_notes_are_shown(cli):
     Path("data.csv").write_bytes("Pilot study\nCafé;B\n1,5;2\n3;6,5\n".encode("cp1252"))
     words = cli(COMPARE).words
     assert words.count("Note: ") >= 2 and "Pilot study" in words and "--encoding cp1250" in words
-    assert len(cli(COMPARE + " --json").json["notes"]) == words.count("Note: ")
+    assert len(cli(COMPARE + " --json").json["notes"]) == 1 + words.count("Note: ")
 
 
 def test_steady_ignores_faults_in_other_columns(cli):
@@ -128,7 +140,7 @@ def test_steady_ignores_faults_in_other_columns(cli):
 
 def test_steady_on_a_log_with_labelled_rows(cli):
     log = {"Wait": TABLE["A"], "Status": ["ok", "late"] * 30}
-    assert "--no-system" in cli("steady data.csv --column Wait", log).refusal
+    assert 'not used: "Status"' in cli("steady data.csv --column Wait", log).words
     assert cli("steady data.csv --column Wait --no-system --json").json["recorded"] == 60
 
 
@@ -164,8 +176,37 @@ def test_ctrl_c_is_quiet(cli, monkeypatch):
     def interrupted(*args, **kwargs):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(_data, "read", interrupted)
+    monkeypatch.setattr(_data, "decoded", interrupted)
     assert cli(SELECT) == (130, "", "")
+
+
+INTERRUPTED = """
+import os, signal, sys
+
+class Interrupt:
+    def find_spec(self, name, *rest):
+        if name == "{library}":
+            os.kill(os.getpid(), signal.SIGINT)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Interrupt())
+from rsbook.cli._main import main
+sys.exit(main())
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@pytest.mark.parametrize("library", ["numpy", "pandas"])
+def test_ctrl_c_while_a_library_loads(library):
+    line = [sys.executable, "-c", INTERRUPTED.format(library=library), *SELECT.split()]
+    done = subprocess.run(line, capture_output=True)
+    assert (done.returncode, done.stdout, done.stderr) == (130, b"", b"")
+
+
+def test_help_loads_neither_pandas_nor_scipy():
+    code = "import sys, rsbook.cli._main as m; m.main(['--help']); print(*sys.modules)"
+    words = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    assert "usage:" in words and not {"pandas", "scipy"} & set(words.split())
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")

@@ -43,7 +43,7 @@ def test_the_plan_is_rinotts_formula(cli):
 
 
 def test_select_says_what_comes_next(cli):
-    assert "B" in cli(SELECT, TABLE).out.splitlines()[0].split()
+    assert "B" in cli(SELECT, TABLE).out.splitlines()[2].split()
     assert "With probability at least 95%" in cli(SELECT).words
     assert (
         "more may be needed after that"
@@ -70,6 +70,9 @@ def test_compare_agrees_with_scipy(cli):
     assert [row["system"] + row["versus"] for row in tukey["intervals"]] == ["AB", "AC", "BC"]
     expected = np.array(stats.tukey_hsd(a, b, c).confidence_interval())
     assert limits(tukey) == pytest.approx(expected[:, [0, 0, 1], [1, 2, 2]].T, abs=1e-4)
+    p = stats.tukey_hsd(a, b, c).pvalue[[0, 0, 1], [1, 2, 2]]
+    assert [row["p_value"] for row in tukey["intervals"]] == pytest.approx(p, abs=1e-4)
+    assert f"{p[0]:.2g}" in cli(COMPARE + " --method tukey").words.split()
     dunnett = cli(COMPARE + " --method dunnett --control b --json").json
     assert dunnett["control"] == dunnett["intervals"][0]["versus"] == "B"
     expected = stats.dunnett(a, c, control=b, random_state=1).confidence_interval()
@@ -122,7 +125,7 @@ FIELDS = {
     "systems intervals",
     "compare": "method best alpha crn control contenders guarantee systems intervals",
     "steady": "column alpha recorded cutoff too_short used batches batch_size lower estimate "
-    "upper half_width guarantee",
+    "upper half_width guarantee method",
 }
 ROWS = {
     "select": "name recorded used needed mean likely most",
@@ -142,7 +145,8 @@ def test_json_fields_are_stable_and_documented(cli, line, rows):
         assert list(row) == ROWS[command].split()
         assert type(row["recorded"]) is int and type(row["used"]) in (int, type(None))
     for row in answer.get("intervals", []):
-        assert list(row) == ["system", "versus", "lower", "estimate", "upper"]
+        more = ["p_value"] * (command == "compare")
+        assert list(row) == ["system", "versus", "lower", "estimate", "upper", *more]
     assert [name for name in answer if f"`{name}`" not in MANUAL] == []
 
 
@@ -187,6 +191,6 @@ def test_kn_ends_in_a_few_rounds_by_appending_the_likely_number(cli):
 
 def test_too_many_pairs_are_refused_before_the_comparison(cli, monkeypatch):
     monkeypatch.setattr(_compare, "_MOST_IN_JSON", 2)
-    monkeypatch.setattr(_compare, "tukey", None)
+    monkeypatch.setattr(rs, "tukey", None)
     assert "3 pairs" in cli(COMPARE + " --method tukey --json", TABLE).refusal
     assert len(cli(COMPARE + " --method welch --control A --json").json["intervals"]) == 2

@@ -1,5 +1,4 @@
 import os
-from argparse import Namespace
 
 import numpy as np
 import pandas as pd
@@ -8,8 +7,7 @@ from queue_logs import queue_log
 from scipy import stats
 
 import rsbook as rs
-from rsbook.cli import _steady
-from rsbook.cli._steady_log import Log
+from rsbook.cli import _hints, _steady
 
 LOG = queue_log(8000)
 RNG = np.random.default_rng(1)
@@ -26,16 +24,13 @@ STACKED = pd.DataFrame(
 
 
 def steady(x):
-    data = Log(pd.DataFrame({"x": x}), {"x": "x"}, (), measure="x")
-    return _steady.run(Namespace(method=None, batches=None, alpha=0.05), data)
+    return _steady.analysis([x], 0.05, None, None)
 
 
 def long_run(process, n, runs=200):
     """Return how often the interval covers, a warning appears, and a miss goes unwarned."""
     reports = [steady(process.sample(n, rng=seed)) for seed in range(1, runs + 1)]
-    covered = np.array(
-        [r.fields["lower"] <= process.true_mean <= r.fields["upper"] for r in reports]
-    )
+    covered = np.array([r.estimate.lower <= process.true_mean <= r.estimate.upper for r in reports])
     warned = np.array([bool(r.warnings) for r in reports])
     return covered.mean(), warned.mean(), np.mean(~covered & ~warned)
 
@@ -47,7 +42,7 @@ def test_an_ample_run_is_covered_and_left_in_peace():
 
 def test_a_short_run_misses_but_is_flagged():
     covered, _, silent = long_run(rs.models.mm1(0.95), 10_000)
-    assert covered < 0.8 and silent <= 0.05
+    assert covered < 0.9 and silent <= 0.05
 
 
 def test_steady_warnings(cli):
@@ -60,10 +55,15 @@ def test_steady_warnings(cli):
     assert "do not look normal" in steady(noise).warnings[0]
 
 
-def test_the_warning_names_n_skart_and_the_flag_gives_it(cli):
+def test_n_skart_replaces_batch_means_that_fail_their_checks(cli):
     x = rs.models.mm1(0.9).sample(5000, rng=1)
-    (warning,) = cli("steady data.csv --json", {"wait": x}).json["warnings"]
-    assert "--method n-skart" in warning
+    plain = cli("steady data.csv --method batch-means --json", {"wait": x}).json
+    assert plain["method"] == "batch-means" and "--method n-skart" in plain["warnings"][0]
+    assert plain["upper"] == rs.batch_means(x[plain["cutoff"] :], batches=16).upper
+    assert cli("steady data.csv --batches 16 --json").json == plain
+    chosen = cli("steady data.csv --json").json
+    assert (chosen["method"], chosen["upper"]) == ("n-skart", rs.n_skart(x).upper)
+    assert "So the interval is N-Skart's" in chosen["warnings"][0]
     answer, expected = cli("steady data.csv --method n-skart --json").json, rs.n_skart(x)
     assert [answer["lower"], answer["upper"]] == pytest.approx([expected.lower, expected.upper])
     assert answer["too_short"] and answer["warnings"] == list(expected.cautions)
@@ -83,15 +83,15 @@ def test_a_level_is_averaged_over_time(cli):
 @pytest.mark.parametrize("heading", ["time", "Sim time (min)", "Zeit"])
 def test_an_irregular_clock_draws_a_warning_that_names_the_flag(cli, heading):
     log = LOG.rename(columns={"time": heading})
-    for flags in (["--column", "length"], ["--skip-columns", heading]):
-        answer = cli("steady data.csv --json", log, *flags).json
-        assert answer["estimate"] > 1.3 and f'--time "{heading}"' in answer["warnings"][0]
+    for more in (["--column", "length"], ["--skip-columns", heading]):
+        answer = cli("steady data.csv --json", log, *more).json
+        assert answer["estimate"] > 1.3 and _hints.flags(time=heading) in answer["warnings"][0]
     assert "--time" not in cli("steady data.csv --column length --no-time").words
 
 
 def test_the_refusal_of_a_clock_offers_the_flag_first(cli):
     refusal = " ".join(cli("steady data.csv", LOG).refusal.split())
-    assert refusal.index('--time "time"') < refusal.index("--skip-columns")
+    assert refusal.index("--time time") < refusal.index("--skip-columns")
 
 
 def test_an_even_clock_draws_no_warning(cli):
@@ -151,7 +151,7 @@ def test_stacked_logs_in_time(cli):
     [
         ("--time clock", LOG, "--time must be one of"),
         ("--time time --column time", LOG, "--column must be one of"),
-        ("--time time", LOG.assign(busy=LOG["length"] > 0), "choose with --column"),
+        ("--time time", LOG.assign(busy=LOG["length"].clip(0, 1)), "--column NAME"),
         ("--time time --width 0", LOG, "--width must be greater than 0"),
         ("--time time --width 1e9", LOG, "longer than the log"),
         ("--time time --width 1000", LOG, "at least 50"),

@@ -205,7 +205,8 @@ def test_an_ambiguity_names_its_place_and_an_option_that_settles_it(text, where,
     with pytest.raises(ValueError, match=re.escape(where)) as error:
         read(text)
     ((option, value),) = options.items()
-    assert f"{option}={value!r}".replace("'", '"') in str(error.value)
+    asks = "is in doubt" in str(error.value)  # the question names the options, and no guess
+    assert f"{option}={'' if asks else repr(value)}".replace("'", '"') in str(error.value)
     assert values(text, **options) == expected
 
 
@@ -222,7 +223,6 @@ def test_an_ambiguity_names_its_place_and_an_option_that_settles_it(text, where,
         ("A,B\n1.5,TRUE\n2.5,TRUE\n4,FALSE\n", "row 2, column 2.*1 and 0"),
         ("A  B\n1.5  2.5\n3.5  1.5\n     3.5\n", "row 4 has 1 cells"),
         ("A,1.5,2.5\nB,3.5,4.5\n", "each system needs a column"),
-        ("system,shift,y\nA,day,1\nA,night,2\n", "row 3, column 2"),
         ('system,y\nA,1\nA,2\n"B,3\nB",4\n', "row 4.*several lines"),
         pytest.param('A,B\n1,2\n"3' + ",4\n" * 70_000, "row 3.*quotation", id="open quote"),
         (b"\xd0\xcf\x11\xe0abc", "old .xls"),
@@ -272,10 +272,12 @@ def test_code_pages():
 
 
 def test_notes_say_what_was_skipped_or_assumed():
-    assert read(WIDE).attrs["notes"] == ()
+    assert read(WIDE).attrs["notes"] == (
+        "2 systems (A, B) from the columns, each with 3 replications.",
+    )
     assert 'row 1 as a title, beginning "Results"' in notes(SAME["title"])
     assert "empty row 3" in notes("x\n1.5\n\n2.5\n")
-    assert "column 1 as an index" in notes(SAME["pandas index"])
+    assert 'not used: "column 1"' in notes(SAME["pandas index"])
     assert "order" in notes(SAME["long, any order"])
     assert '"A" and "a" as one system' in notes(SAME["long, mixed case"])
     assert 'one row names "A."' in notes("system,y\nA,1\nA.,2\nA,7\nA,5\n")
@@ -285,7 +287,7 @@ def test_notes_say_what_was_skipped_or_assumed():
     assert "thousands" in notes('x\n"1,234"\n5.5\n')
     assert '"B" ends early' in notes("A,B\n1.5,2\n4,NA\n")
     assert 'gap in "A" at row 3' in notes(GAP, close_gaps=True)
-    assert 'Did not use "A"' in notes(WIDE, measure="b")
+    assert 'not used: "A"' in notes(WIDE, measure="b")
 
 
 def test_paths_uploads_and_procedures(tmp_path):

@@ -67,7 +67,7 @@ def test_several_sheets():
 def test_the_only_visible_sheet_with_numbers_is_read_with_a_note():
     data = workbook(Notes=[["about"]], Empty=[], Pilot=ROWS, Old=[[1]], hidden=["Old"])
     assert values(data) == AB
-    assert '"Pilot"' in rs.read(data).attrs["notes"][0]
+    assert '"Pilot"' in rs.read(data).attrs["notes"][1]
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,7 @@ def test_saved_results_of_formulas():
     assert values(edited(data, cell, b'<c r="B4"><f>B2*2</f><v>4.69</v></c>'))["B"][2] == 4.69
     assert values(edited(data, cell, b'<c r="B4" t="str"><f>""</f><v></v></c>'))["B"] == AB["B"]
     zero = rs.read(edited(data, cell, b'<c r="B4"><f>B2*2</f><v>0</v></c>'))
-    assert "saved result is 0" in zero.attrs["notes"][0]
+    assert "saved result is 0" in zero.attrs["notes"][1]
 
 
 def test_a_wrongly_declared_extent_hides_nothing():
@@ -180,3 +180,37 @@ def test_damage_and_a_missing_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(ImportError, match="pip install openpyxl"):
         rs.read(data)
+
+
+def test_hidden_columns_and_filtered_rows_draw_a_warning():
+    book = openpyxl.Workbook()
+    for row in [["A", "B", "old"], [1.5, 2.5, 9], [3.5, 4.25, 7], [5.5, 1.5, 8]]:
+        book.active.append(row)
+    book.active.column_dimensions["C"].hidden = True
+    book.active.row_dimensions[3].hidden = True
+    book.save(file := io.BytesIO())
+    with pytest.warns(UserWarning) as caught:
+        assert rs.read(file.getvalue()).shape == (3, 3)
+    column, row = (str(w.message) for w in caught)
+    assert 'skip_columns=["old"]' in column and "skip_rows=[3]" in row
+    assert rs.read(file.getvalue(), skip_columns=["old"], skip_rows=[3]).shape == (2, 2)
+
+
+@pytest.mark.parametrize("hours", [1.5, 36])
+@pytest.mark.parametrize("sheets", [{}, {"Notes": [["about"]]}])
+def test_durations_are_refused_with_the_way_to_save_them(hours, sheets):
+    rows = [["A", "B"], *([datetime.timedelta(hours=hours + i)] * 2 for i in range(3))]
+    with pytest.raises(ValueError, match="format them as Number and save") as error:
+        rs.read(workbook(S=rows, **sheets))
+    assert "1900" not in str(error.value)
+
+
+def test_strict_open_xml_is_refused_with_the_way_to_save_it():
+    usual = b"http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook(S=ROWS))) as old, zipfile.ZipFile(file, "w") as new:
+        for name in old.namelist():
+            strict = b"http://purl.oclc.org/ooxml/spreadsheetml/main"
+            new.writestr(name, old.read(name).replace(usual, strict))
+    with pytest.raises(ValueError, match="Strict Open XML; save it again"):
+        rs.read(file.getvalue())

@@ -105,7 +105,7 @@ def test_a_table_of_outputs_is_not_taken_for_one_of_labels(frame):
 
 def test_labels_are_noticed_beside_outputs_that_are_counts():
     served = np.random.default_rng(1).poisson(20, 6000)
-    with pytest.raises(ValueError, match=r'rs.read\(frame, system="tills"\)'):
+    with pytest.raises(ValueError, match=r'(?s)"tills".*rs.read\(frame, ...\).*system='):
         means(pd.DataFrame({"tills": np.repeat([2, 3], 3000), "served": served}))
 
 

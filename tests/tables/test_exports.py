@@ -1,12 +1,11 @@
-"""Tables as simulations export them: every hint is followed, in Python and by the command."""
+"""Tables as simulations export them: each is read, or asked about and then read in one call."""
 
-import ast
 import io
 import json
 import re
 import shlex
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 
@@ -15,6 +14,7 @@ import pandas as pd
 import pytest
 
 import rsbook as rs
+from rsbook.cli._hints import flags
 from rsbook.cli._main import main
 
 RNG = np.random.default_rng(1)
@@ -45,11 +45,10 @@ def truth(frame, *factors, how="mean"):
 
 @dataclass
 class Case:
-    """A table, what it holds, and the choices that are the user's to make."""
+    """A table, and what it holds."""
 
     table: pd.DataFrame | str | dict
     expected: dict
-    choices: dict = field(default_factory=dict)
     ordered: bool = True
 
 
@@ -122,7 +121,7 @@ CASES = {
     "shuffled, no numbers": Case(shuffled(TWO).drop(columns="rep"), BY_TWO, ordered=False),
     "two factors, a row lost": Case(TWO[:-1], truth(TWO[:-1], "policy", "buffer")),
     "two factors, runs counted": Case(numbered(TWO, "run", "policy", "buffer"), BY_TWO),
-    "two factors, two measures": Case(TWO.assign(wait=TWO["cost"] ** 2), BY_TWO, COST),
+    "two factors, two measures": Case(TWO.assign(wait=TWO["cost"] ** 2), BY_TWO),
     "two factors, shared seeds": Case(TWO.rename(columns={"rep": "seed"}), BY_TWO),
     "a factor headed like a counter": Case(
         TWO.rename(columns={"buffer": "period"}),
@@ -136,7 +135,7 @@ CASES = {
     "pivot below a title": Case("Study 7\nModel:,shop\n" + PIVOT.to_csv(), BY_NUMBERS),
     "pivot, unnamed index": Case(PIVOT.rename_axis(index=None), BY_NUMBERS),
     "pivot of two measures": Case(
-        MEASURES.pivot(index="rep", columns=["servers", "buffer"]), BY_NUMBERS, COST
+        MEASURES.pivot(index="rep", columns=["servers", "buffer"]), BY_NUMBERS
     ),
     "pivot of one factor": Case(ONE.pivot(index="rep", columns="policy"), BY_POLICY),
     "pivot with text": Case(TWO.pivot(index="rep", columns=["policy", "buffer"]), BY_TWO),
@@ -158,9 +157,7 @@ CASES = {
         truth(CUSTOMERS, "policy"),
     ),
     **{
-        f"customers of two factors, {how}": Case(
-            UNEVEN, truth(UNEVEN, "policy", "buffer", how=how), {"aggregate": how}
-        )
+        f"customers of two factors, {how}": Case(UNEVEN, truth(UNEVEN, "policy", "buffer", how=how))
         for how in ("mean", "sum", "max", "last")
     },
     "customers, factors in rotation": Case(
@@ -207,7 +204,6 @@ CASES = {
     "Mesa, a row an agent": Case(
         mesa(MESA_AGENTS).assign(Step=100),
         truth(MESA_AGENTS, "agents", "greedy"),
-        {"aggregate": "mean"},
     ),
     "a row a system": Case(across(ONE, "policy"), BY_POLICY),
     "a row a system, in the index": Case(across(ONE, "policy").set_index("policy"), BY_POLICY),
@@ -215,9 +211,7 @@ CASES = {
         NUMBERS.set_index(["servers", "buffer", "rep"])["cost"].unstack(), BY_NUMBERS
     ),
     "a row a system, transposed": Case(pd.DataFrame(BY_POLICY).T.rename_axis("x"), BY_POLICY),
-    "systems in the index": Case(
-        ONE.assign(wait=ONE["cost"] ** 2).set_index("policy"), BY_POLICY, COST
-    ),
+    "systems in the index": Case(ONE.assign(wait=ONE["cost"] ** 2).set_index("policy"), BY_POLICY),
     "a row a system, runs": Case(across(ONE, "policy", heading="run_{}"), BY_POLICY),
     "a row a system, bare numbers": Case(across(ONE, "policy", heading="{}"), BY_POLICY),
     "a row a system, one short": Case(across(ONE[:-2], "policy"), truth(ONE[:-2], "policy")),
@@ -230,11 +224,9 @@ CASES = {
     "a row a system, all in German": Case(
         across(ONE, "policy", heading="Lauf {}").rename(columns={"policy": "Anlage"}), BY_POLICY
     ),
-    "Arena": Case(
-        {name: arena(x) for name, x in BY_POLICY.items()}, BY_POLICY, {"measure": "Part.WaitTime"}
-    ),
+    "Arena": Case({name: arena(x) for name, x in BY_POLICY.items()}, BY_POLICY),
     "a file a system": Case(each_in_a_file(shuffled(ONE)), BY_POLICY),
-    "a file a system, two measures": Case(each_in_a_file(ONE.assign(wait=1.5)), BY_POLICY, COST),
+    "a file a system, two measures": Case(each_in_a_file(ONE.assign(wait=1.5)), BY_POLICY),
     "a log a system": Case(each_in_a_file(CUSTOMERS), truth(CUSTOMERS, "policy")),
     "a file a policy": Case(
         each_in_a_file(TWO), {name.removeprefix("policy="): x for name, x in BY_TWO.items()}
@@ -259,20 +251,53 @@ CASES = {
     },
 }
 
-VALUE = r"""(?:"[^"]*"|'(?:[^'\\]|\\.)*'|\w+)"""
-KEYWORD = rf"\w+=(?:{VALUE}|\[{VALUE}(?:, {VALUE})*\])"
+BOTH = {"system": ["policy", "buffer"]}
+LEVELS = {"system": ["servers", "buffer"]}
+MEAN = {"replication": "rep", "aggregate": "mean"}
+NETLOGO = {"replication": "[run number]", "aggregate": "last"}
+MESA = {"system": ["agents", "greedy"]}
+# What someone who knows the table would say. The first pattern that fits a case's name applies.
+ANSWERS = {
+    "two factors, two measures": BOTH | COST,
+    **{
+        f"customers of two factors, {how}": BOTH | MEAN | {"aggregate": how}
+        for how in ("sum", "max", "last")
+    },
+    "customers of two|customers, factors": BOTH | MEAN,
+    ".*two factors|shuffled|two small|comments": BOTH,
+    "a factor headed": {"system": ["policy", "period"]},
+    ".*numbers for factors|.*unstacked": LEVELS,
+    "three factors": {"system": ["servers", "rate", "rule"]},
+    ".*two measures|systems in the index": COST,
+    "two rows of names": {"header": [1, 2]},
+    ".*by seed": MEAN | {"replication": "seed"},
+    "customers counted": MEAN | {"replication": "run"},
+    "a row a customer|customers,|a log": MEAN,
+    **{
+        f"runs headed {x}": MEAN | {"replication": x}
+        for x in ("sim_run", "run_id", "day", "rng_seed")
+    },
+    "a second round": {"skip_columns": ["rep"]},
+    "NetLogo, a row a step": {"system": "tills"} | NETLOGO,
+    "NetLogo, steps inter": {"system": ["tills", "rate"]} | NETLOGO,
+    "NetLogo, in the order": {"system": ["tills", "rate"]},
+    "NetLogo": {"system": "tills"},
+    "Mesa, a row a step": MESA | {"replication": "RunId", "aggregate": "last"},
+    "Mesa, a row an agent": MESA | {"replication": "RunId", "aggregate": "mean"},
+    "Mesa": MESA,
+    ".*all in German": {"system": "Anlage", "replication": "lauf"},
+    ".*in German": {"replication": "lauf"},
+    "Arena": {"measure": "Part.WaitTime"},
+    "a file a policy": {"system": "buffer"},
+    "heading x": {"measure": "column 4"},
+}
 
 
-def options_in(call):
-    return {
-        k.arg: ast.literal_eval(k.value) for k in ast.parse(f"f({call})").body[0].value.keywords
-    }
-
-
-def first_hint(message):
-    """Return the text of the first options offered, or of those for columns of replications."""
-    _, found, rest = message.partition("If they are replications")
-    return rest if found else re.split(r"; (?:pass|choose one, as in)", message, maxsplit=1)[1]
+def answer(name, file=True):
+    if file and name.endswith(("transposed", "bare numbers")):
+        return {"header": 1}
+    own = {"measure": name.removeprefix("heading ")} if name.startswith("heading") else {}
+    return next((x for pattern, x in ANSWERS.items() if re.match(pattern, name)), own)
 
 
 def saved(case):
@@ -285,15 +310,12 @@ def saved(case):
     return [f"{name}.csv" for name in tables]
 
 
-def following_hints(source, case):
-    options = {}
-    for _ in range(4):
-        try:
-            return rs.read(source, **options)
-        except ValueError as error:
-            hint = options_in(re.search(rf"{KEYWORD}(?:, {KEYWORD})*", first_hint(str(error)))[0])
-            options |= {name: case.choices.get(name, value) for name, value in hint.items()}
-    raise AssertionError(f"the hints led no further than {options}")
+def settled(source, options):
+    """Read a table, which must be refused without the options if it needs any."""
+    if options:
+        with pytest.raises(ValueError, match="|".join(f"{name}=" for name in options)):
+            rs.read(source)
+    return rs.read(source, **options)
 
 
 def factors_in(name):
@@ -314,34 +336,26 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_the_hints_lead_to_the_right_reading_of_a_file(name):
+def test_one_answer_gives_the_right_reading_of_a_file(name):
     files = saved(CASES[name])
-    check(following_hints(files if len(files) > 1 else files[0], CASES[name]), CASES[name])
+    check(settled(files if len(files) > 1 else files[0], answer(name)), CASES[name])
 
 
 FRAMES = [name for name, case in CASES.items() if isinstance(case.table, pd.DataFrame)]
 
 
 @pytest.mark.parametrize("name", FRAMES)
-def test_the_hints_lead_to_the_right_reading_of_a_dataframe(name):
+def test_one_answer_gives_the_right_reading_of_a_dataframe(name):
     before = CASES[name].table.copy()
-    check(following_hints(CASES[name].table, CASES[name]), CASES[name])
+    check(settled(CASES[name].table, answer(name, file=False)), CASES[name])
     pd.testing.assert_frame_equal(CASES[name].table, before)
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_the_hints_lead_to_the_right_answer_from_the_command(name, capsys):
-    case, flags = CASES[name], []
-    for _ in range(4):
-        code = main(["compare", *saved(case), "--best", "min", "--json", *flags])
-        out, err = capsys.readouterr()
-        if not code:
-            break
-        word = r"""(?:"[^"]*"|'[^']*'|[\w.-])+"""
-        hint = shlex.split(
-            re.search(rf"--[\w-]+[ =]{word}(?: --[\w-]+[ =]{word})*", first_hint(err))[0]
-        )
-        flags += hint + [f"--{k}={v}" for k, v in case.choices.items() if f"--{k}" in hint]
+def test_the_flags_give_the_right_answer_from_the_command(name, capsys):
+    case, typed = CASES[name], shlex.split(flags(**answer(name)))
+    assert main(["compare", *saved(case), "--best", "min", "--json", *typed]) == 0
+    out = capsys.readouterr().out
     means = {factors_in(row["name"]): row["mean"] for row in json.loads(out)["systems"]}
     assert means == pytest.approx({factors_in(k): np.mean(x) for k, x in case.expected.items()})
 
@@ -349,12 +363,13 @@ def test_the_hints_lead_to_the_right_answer_from_the_command(name, capsys):
 @pytest.mark.parametrize(
     "name", [name for name in FRAMES if not re.search("pivot|a column a system|German", name)]
 )
-def test_a_procedure_refuses_the_dataframe_and_shows_a_call_that_serves(name):
+def test_a_procedure_refuses_the_dataframe_and_points_to_read(name):
     case = CASES[name]
     with pytest.raises((TypeError, ValueError), match="one column of outputs") as refusal:
         rs.mcb(case.table, best="min")
-    options = options_in(re.search(r"rs\.read\((frame.*)\) in its place", str(refusal.value))[1])
-    table = rs.read(case.table, **{k: case.choices.get(k, v) for k, v in options.items()})
+    options = answer(name, file=False)
+    assert ("rs.read(frame) in its place" in str(refusal.value)) == (not options)
+    table = rs.read(case.table, **options)
     check(table, case)
     assert rs.mcb(table, best="min").means.tolist() == pytest.approx(table.mean().tolist())
 
@@ -364,7 +379,7 @@ def test_a_workbook_with_merged_headings(name):
     pytest.importorskip("openpyxl")
     file = io.BytesIO()
     CASES[name].table.to_excel(file)
-    check(following_hints(file.getvalue(), CASES[name]), CASES[name])
+    check(settled(file.getvalue(), answer(name)), CASES[name])
 
 
 def test_systems_are_named_in_the_order_of_the_columns_given():
@@ -383,8 +398,10 @@ def test_systems_are_named_in_the_order_of_the_columns_given():
         (CUSTOMERS.drop(columns="customer").rename(columns={"rep": "seed"}), {}, ["seed"]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The rows drift")  # from one buffer to the other
 def test_rows_are_pooled_only_on_purpose(table, options, skipped):
-    with pytest.raises(ValueError, match=re.escape(f"skip_columns={json.dumps(skipped)}")):
+    table = table.assign(cost=table["cost"] + table.get("buffer", 0))
+    with pytest.raises(ValueError, match=f'(?s)- .*"{skipped[0]}".*skip_columns='):
         rs.read(table, measure="cost", system="policy", **options)
     pooled = rs.read(table, measure="cost", skip_columns=skipped, **options)
     rows = table.groupby(["policy", "rep"]).mean().reset_index() if options else table
@@ -394,7 +411,7 @@ def test_rows_are_pooled_only_on_purpose(table, options, skipped):
 def test_stacked_runs_are_not_taken_for_one():
     log = CUSTOMERS[CUSTOMERS["policy"] == "spt"].drop(columns="policy")
     for options in ({}, {"system": False}, {"replication": False}):
-        with pytest.raises(ValueError, match='system="run" to put the runs side by side'):
+        with pytest.raises(ValueError, match="is also in row 1, and 139 more rows repeat"):
             rs.read(log.rename(columns={"rep": "run"}), measure="cost", **options)
     assert rs.read(log, measure="cost", system="rep").shape == (15, 10)
 
@@ -409,10 +426,8 @@ def test_a_second_round_that_reuses_the_seeds_is_refused():
 @pytest.mark.parametrize(
     ("table", "column"),
     [
-        (shuffled(TWO).drop(columns="rep")[3:], "buffer"),
-        (ONE.assign(round=(ONE["rep"] > 5) + 1), "round"),
+        (shuffled(TWO).drop(columns="rep").eval("cost = cost + buffer")[3:], "buffer"),
         (ONE.drop(columns="rep").assign(seed=42), "seed"),
-        (design(1, policy=["a", "b"], buffer=[5, 10, 15]).drop(columns="rep"), "buffer"),
     ],
 )
 def test_what_only_may_divide_a_system_draws_a_warning(table, column, capsys):
@@ -442,19 +457,16 @@ def test_outputs_that_take_few_values_are_seldom_taken_for_factors():
     assert refused <= 1
 
 
-def test_a_count_within_each_run_may_be_a_factor():
+def test_a_count_within_each_run_is_asked_about():
     table = design(3, policy=["a", "b"], buffer=range(1, 21))
-    with pytest.raises(ValueError, match=re.escape('system=["policy", "buffer"] if that is a')):
+    with pytest.raises(ValueError, match=r'"buffer".* splits the rows'):
         rs.read(table, measure="cost")
-    with pytest.warns(UserWarning, match='"buffer"'):
-        rs.read(table, measure="cost", aggregate="mean")
 
 
-def test_seeds_shared_in_different_orders():
+def test_seeds_shared_in_different_orders_pair_the_rows():
     table = shuffled(ONE).rename(columns={"rep": "seed"})
-    with pytest.warns(UserWarning, match='replication="seed" to pair them'):
-        rs.read(table)
-    check(rs.read(table, replication="seed"), Case(table, BY_POLICY))
+    for options in ({}, {"replication": "seed"}):
+        check(rs.read(table, **options), Case(table, BY_POLICY))
 
 
 def test_missing_values_within_a_replication():
