@@ -9,7 +9,7 @@ from rsbook.cautions._caution import LEVEL, Caution, for_names
 from rsbook.cautions._sample import Sample
 from rsbook.cautions._statistics import scores
 
-_EXAMINED = 100_000  # observations in which to look for a running mean
+_EXAMINED = 20_000  # observations in which to look for a running mean
 
 
 def lone_rows(sample: Sample) -> list[Caution]:
@@ -59,19 +59,20 @@ def _far_below(rows: Floats) -> Floats:
 
 def series_cautions(x: Floats) -> tuple[Caution, ...]:
     """Find a run that is a running mean, or that has stopped changing."""
-    return _running_mean(np.abs(np.diff(x[:_EXAMINED]))) or _idle_tail(x)
+    return _running_mean(np.abs(np.diff(x[:_EXAMINED].astype(float)))) or _idle_tail(x)
 
 
 def _idle_tail(x: Floats) -> tuple[Caution, ...]:
     """Look for a last fifth that is constant, and far longer than any earlier pause."""
-    if x[-1] != x[-len(x) // 5] or (x[-len(x) // 5 :] != x[-1]).any():
+    tail = x[-len(x) // 5 :]
+    if (tail[-100:] != x[-1]).any() or (tail != x[-1]).any():
         return ()
     moves = np.flatnonzero(x[1:] != x[:-1])
     if len(moves) < 10 or (idle := len(x) - 1 - moves[-1]) < 4 * np.diff(moves).max():
         return ()
     seen = (
-        f"The output stays at {amount(x[-1])} for the last {idle:,} of {len(x):,} observations, so "
-        "all its variation is liable to be dropped as warm-up."
+        f"The output stays at {amount(float(x[-1]))} for the last {idle:,} of {len(x):,} "
+        "observations, so all its variation is liable to be dropped as warm-up."
     )
     advice = (
         "If the system had emptied or stopped by then, leave out that tail; a longer run will not "
@@ -106,7 +107,7 @@ def _running_mean(steps: Floats) -> tuple[Caution, ...]:
 def stuck_runs(means: Floats) -> tuple[Caution, ...]:
     """Compare the variation between runs with that between each run's batch means."""
     r, b = means.shape
-    if b < 5:
+    if b < 5 or not np.ptp(means, axis=1).any():  # constant runs are only replications
         return ()
     z = scores(means.reshape(1, -1)).reshape(r, b)
     between, within = z.mean(axis=1).var(ddof=1), z.var(axis=1, ddof=1).mean()

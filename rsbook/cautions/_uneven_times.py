@@ -23,14 +23,15 @@ _HARMLESS_BIAS = 0.2
 
 
 def checks_times(estimator: Callable[P, R]) -> Callable[P, R]:
-    """Add the check, and `series_cautions`, to a function that takes a series ``x`` and returns an estimate."""
+    """Add this check and `series_cautions` to a function from a series ``x`` to an estimate."""
 
     @functools.wraps(estimator)
     def checked(*args: P.args, **kwargs: P.kwargs) -> Any:
         found: Any = estimator(*args, **kwargs)
         x = args[0] if args else kwargs["x"]
         uneven = _uneven_times(x, (found.upper - found.lower) / 2)
-        seen = (uneven,) if uneven else series_cautions(np.asarray(x, float).ravel())
+        held = isinstance(x, np.ndarray | pd.Series | pd.DataFrame | list)  # and not a stream
+        seen = (uneven,) if uneven else series_cautions(np.asarray(x).ravel()) if held else ()
         return dataclasses.replace(found, cautions=(*seen, *found.cautions)) if seen else found
 
     return checked

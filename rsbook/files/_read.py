@@ -7,6 +7,7 @@ from typing import Literal
 
 import pandas as pd
 
+from rsbook._cited import cited
 from rsbook.cautions._caution import Caution
 from rsbook.files._limits import Source
 from rsbook.files._tables import decoded, outputs
@@ -14,6 +15,7 @@ from rsbook.tables._arrange import CAUTIONS, CHECKED
 from rsbook.tables._options import Reading
 
 
+@cited(chapter="own-simulation", see="summary")
 def read(
     path: Source | Iterable[str | os.PathLike[str]] | pd.DataFrame,
     *,
@@ -97,14 +99,6 @@ def read(
     UserWarning
         If rows were pooled although a column may divide them, if a workbook hides some of them,
         or if aggregated rows drift or look incomplete. The notes say it too.
-
-    See Also
-    --------
-    summary : For a table that has only each system's mean, standard deviation and count.
-
-    Notes
-    -----
-    The chapter "Your own simulation" reads pilot studies, factorial designs and logs.
 
     Examples
     --------

@@ -86,9 +86,7 @@ def replication_deletion(runs: Any, *, warm_up: int, alpha: float = 0.05) -> Est
 def _cautions(
     layout: Later[tuple[str, ...]], parts: Floats, error: float, means: Floats
 ) -> tuple[str, ...]:
-    return (
-        layout()
-        or stuck_runs(parts)
-        or drifting_runs(parts, error)
+    return layout() or (
+        drifting_runs(parts, error)
         or estimate_cautions({"the runs' means": head(means)}, len(means), _ADVICE)
-    )
+    ) + stuck_runs(parts)
