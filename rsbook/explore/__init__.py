@@ -6,6 +6,7 @@ from rsbook.explore.measurements._measurement import Measurement, measured
 from rsbook.explore.procedures._explore_procedure import explore_procedure
 from rsbook.explore.sliders._curves import curves
 from rsbook.explore.sliders._explore import explore
+from rsbook.explore.sliders._lookup import lookup
 from rsbook.explore.sliders._panel import panel
 from rsbook.explore.sliders._questions import Questions
 from rsbook.explore.sliders._slider import Slider
@@ -18,6 +19,7 @@ __all__ = [
     "explore",
     "explore_file",
     "explore_procedure",
+    "lookup",
     "measured",
     "panel",
     "play_analyst",

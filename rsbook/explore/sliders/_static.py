@@ -17,7 +17,7 @@ from rsbook.explore.sliders._questions import Question
 from rsbook.explore.sliders._slider import Slider, shown
 
 SAMPLES = 4
-_MOST_WHOLE_FRAMES, _MOST_FRAMES = 400, 20_000
+_MOST_WHOLE_FRAMES, _MOST_FRAMES = 400, 30_000
 
 Grid = Mapping[str, Sequence[Any]]
 
