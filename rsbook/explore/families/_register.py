@@ -7,8 +7,11 @@ from typing import Any
 
 from rsbook.explore.families._batches import Batches
 from rsbook.explore.families._budget import Budget
+from rsbook.explore.families._error_bars import ErrorBars, Log
 from rsbook.explore.families._family import Family
+from rsbook.explore.families._informal import logged_runs, naive_pick
 from rsbook.explore.families._intervals import Intervals
+from rsbook.explore.families._peeking import Peeking, peeking
 from rsbook.explore.families._replications import Replications, Stopping
 from rsbook.explore.families._screens import ScreenAndSelect, Screens
 from rsbook.explore.families._stages import Stages
@@ -17,7 +20,16 @@ from rsbook.explore.families._triangle import Triangle
 from rsbook.explore.families._warm_up import Deletion, Welch
 from rsbook.explore.families._wins import Successes, Wins
 
+# These promise nothing, so the package offers no function for them.
+_INFORMAL: dict[str, Callable[..., Any]] = {
+    "naive pick": naive_pick,
+    "1991 log": logged_runs,
+    "peeking": peeking,
+}
 _FAMILIES: dict[str, Family] = {
+    "naive_pick": ErrorBars(),
+    "logged_runs": Log(),
+    "peeking": Peeking(),
     "bechhofer": Stages("N = 2(hσ/δ)²"),
     "rinott": Stages("N = max(n₀, (hS/δ)²)"),
     "dudewicz_dalal": Stages("N = max(n₀ + 1, (hS/δ)²)"),
@@ -40,6 +52,11 @@ _FAMILIES: dict[str, Family] = {
     "replication_deletion": Deletion(),
     "welch": Welch(),
 }
+
+
+def resolved(procedure: Any) -> Any:
+    """Return the informal method that has this name, or else what was given."""
+    return _INFORMAL.get(procedure, procedure) if isinstance(procedure, str) else procedure
 
 
 def family_of(procedure: Callable[..., Any]) -> Family:

@@ -10,7 +10,7 @@ from typing import Any
 from rsbook.explore._jobs import GLANCE_SECONDS, Halted, patience
 from rsbook.explore.families._columns import Race
 from rsbook.explore.families._family import Family
-from rsbook.explore.families._register import family_of
+from rsbook.explore.families._register import family_of, resolved
 from rsbook.explore.families._run import Case, Run
 from rsbook.explore.procedures._dials import LABELS, dials
 from rsbook.explore.procedures._memory import Memory, Remembered
@@ -32,12 +32,13 @@ class Experiment:
 
     def __init__(
         self,
-        procedure: Procedure | Mapping[str, Procedure],
+        procedure: Procedure | Mapping[str, Procedure] | str,
         systems: Any,
         given: Settings,
         together: bool = False,
     ) -> None:
-        self.procedures = dict(procedure) if isinstance(procedure, Mapping) else {"": procedure}
+        offered = procedure if isinstance(procedure, Mapping) else {"": procedure}
+        self.procedures: dict[str, Procedure] = {name: resolved(p) for name, p in offered.items()}
         if not self.procedures or not all(map(callable, self.procedures.values())):
             raise TypeError(f"procedure must be a function such as rs.kn, not {procedure!r:.60}")
         if refused := sorted({"executor", "checkpoint"} & given.keys()):

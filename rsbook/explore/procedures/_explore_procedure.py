@@ -18,7 +18,7 @@ _CHANGED = "(This answer is for the book's own model and settings.)"
 
 
 def explore_procedure(
-    procedure: Callable[..., Any] | Mapping[str, Callable[..., Any]],
+    procedure: Callable[..., Any] | Mapping[str, Callable[..., Any]] | str,
     systems: Any,
     *,
     rng: int = 1,
@@ -42,8 +42,10 @@ def explore_procedure(
 
     Parameters
     ----------
-    procedure : callable or mapping
-        Such as :func:`rsbook.kn`. Several, by name, make a menu.
+    procedure : callable, mapping or str
+        Such as :func:`rsbook.kn`. Several, by name, make a menu. The informal methods of the
+        first two chapters are ``"naive pick"`` (which takes ``n``), ``"1991 log"`` (``delta``,
+        ``effort`` and ``seconds_each``) and ``"peeking"`` (``delta``, ``alpha`` and ``n0``).
     systems : Model, mapping, pandas.DataFrame or callable
         Simulators or a table, as the procedure takes them; or a function of some of the
         settings that returns them. A table's trials redraw its values with replacement.

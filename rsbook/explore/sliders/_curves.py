@@ -253,6 +253,9 @@ class Curves(Still):
         for i, (name, y, se) in enumerate(zip(self._plot.lines, ys, errors, strict=True)):
             (colour, style), own = looks[i], i == main
             ax.plot(xs, y, "." + style, color=colour, ms=3.5, lw=1 + 0.8 * own, zorder=2 + own)
+            if not own and (same := np.isclose(y, ys[main], rtol=1e-4, atol=0)).sum() > 1:
+                # Where the main line would hide this one, the two take turns.
+                ax.plot(xs, np.where(same, y, np.nan), "--", color=colour, lw=1.8, zorder=3.5)
             if len(ys) > 1:
                 ends.append((_last(y), name, colour))
             if (known := np.isfinite(y + se)).any() and se[known].any():
