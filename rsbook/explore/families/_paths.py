@@ -24,6 +24,8 @@ def running_means(run: Run, rule: str = "") -> Scene:
     chosen = [run.position(name) for name in kept if name in run.model.names]
     leaders = np.argsort(-run.sign * means, kind="stable").tolist()
     drawn = list(dict.fromkeys(chosen + leaders))[:_MOST_DRAWN]
+    # The paths of a shortlist from a large field end too close together for many names.
+    named = 2 if len(chosen) > 1 and k > _MOST_NAMED else _MOST_NAMED
     n0, most = result.working.get("n0"), int(sizes.max())
 
     def draw(ax: Axes) -> Iterator[tuple[str, float]]:
@@ -68,7 +70,7 @@ def running_means(run: Run, rule: str = "") -> Scene:
                 ms=10 if i in chosen else 4,
                 zorder=4,
             )
-            if place < _MOST_NAMED:
+            if place < named:
                 labels.put(
                     sizes[i],
                     means[i],

@@ -41,7 +41,7 @@ class ScreenAndSelect(Family):
             along + f", first {len(x)} of {k:,}" * (k > len(x)),
             f"mean {run.model.measure}",
             xticks=tuple(ticks),
-            right=8,
+            right=9,
         )
 
         def draw(ax: Axes) -> Iterator[str]:
@@ -55,8 +55,7 @@ class ScreenAndSelect(Family):
             dots, side = mark(x > 0, "o", INK), "below" if run.sign > 0 else "above"
             yield f"Each dot is one system's {'first-stage ' * hasattr(result, 'selected')}mean."
             ax.hlines(cuts, x - 0.5, x + 0.5, color="black", lw=1.3)
-            label_ends(ax, [(cuts[-1], "cut-off", "black")])
-            yield f"A mean {side} its cut-off trails some rival by more than chance explains."
+            yield f"Each dash is a cut-off. A mean {side} its own is too far behind some rival."
             dots.remove()
             ax.vlines(x[kept], y[kept], cuts[kept], color=BLUE, lw=0.6, alpha=0.5, gid="untraced")
             survivors = mark(kept, "o", BLUE)
@@ -66,8 +65,8 @@ class ScreenAndSelect(Family):
             labels = Labels(ax)
             labels.avoid(x, y)
             labels.avoid(x, cuts)
-            for i in np.flatnonzero(~kept & ~lost)[-1:]:
-                labels.put(x[i], y[i], "dropped", GREY)
+            last = (y[-1], "kept", BLUE) if kept[-1] else (y[-1], "dropped", GREY)
+            label_ends(ax, [(cuts[-1], "cut-off", "black"), last])
             for i in [i for i, j in enumerate(shown) if run.standing(j) == "best"][:1]:
                 labels.put(x[i], y[i], "true best", RED if lost[i] else GREEN)
             if not hasattr(result, "selected"):
