@@ -30,14 +30,16 @@ class ScreenAndSelect(Family):
         x, y, cuts = np.arange(1, len(shown) + 1), _first(run)[shown], cut_offs(run, shown)
         final, sizes = result.means.to_numpy()[shown], result.n.to_numpy()
         kept = np.isin(shown, list(map(run.position, result.subset)))
-        lost = np.array([run.standing(i) == "best" for i in shown]) & ~kept
-        lost &= not any(run.standing(run.position(name)) == "best" for name in result.subset)
+        best = np.array([run.standing(i) == "best" for i in shown])
+        lost = best & (not (best & kept).any())
         ticks = [(i, str(i)) for i in x.tolist() if i == 1 or i % (5 if k < 40 else 10) == 0]
         if k <= _MOST_NAMED:
             ticks = [(i, shortened(run.names[j], 48 // k)) for i, j in enumerate(shown, 1)]
+        # Room to spare at the start lets the axes hold still for the settings near it.
+        margin = 0.16 if run.home().settings == run.settings else 0.03
         window = Window(
             (0.2, len(x) + 0.8),
-            around(y, cuts, final[kept], margin=0.1),
+            around(y, cuts, final[kept], margin=margin),
             along + f", first {len(x)} of {k:,}" * (k > len(x)),
             f"mean {run.model.measure}",
             xticks=tuple(ticks),
@@ -48,10 +50,13 @@ class ScreenAndSelect(Family):
             def mark(which: Any, form: str, colour: str, at: Floats = y, ms: float = 5) -> Any:
                 return ax.plot(x[which], at[which], form, color=colour, ms=ms, gid="untraced")[0]
 
-            def headline(words: str, right: bool = False) -> None:
-                look: dict[str, Any] = {"ha": "right" if right else "left", "weight": "bold"}
-                ax.text(right or 0.02, 1.02, words, color=BLUE, transform=ax.transAxes, **look)
+            def headline(words: str) -> Any:
+                return ax.text(0.01, 1.02, words, color=BLUE, weight="bold", transform=ax.transAxes)
 
+            # The best is usually at the better end, so its name goes at the other.
+            for i in x[best][:1]:
+                ax.axvspan(i - 0.5, i + 0.5, color=GREEN, alpha=0.14, linewidth=0, gid="untraced")
+                Labels(ax).put(i, ax.get_ylim()[int(run.sign < 0)], "true best", GREEN)
             dots, side = mark(x > 0, "o", INK), "below" if run.sign > 0 else "above"
             yield f"Each dot is one system's {'first-stage ' * hasattr(result, 'selected')}mean."
             ax.hlines(cuts, x - 0.5, x + 0.5, color="black", lw=1.3)
@@ -61,14 +66,9 @@ class ScreenAndSelect(Family):
             survivors = mark(kept, "o", BLUE)
             mark(~kept & ~lost, "x", GREY)
             mark(lost, "x", RED, ms=7)
-            headline(f"{len(result.subset):,} of {k:,} kept")
-            labels = Labels(ax)
-            labels.avoid(x, y)
-            labels.avoid(x, cuts)
+            count = headline(tally := f"{len(result.subset):,} of {k:,} kept")
             last = (y[-1], "kept", BLUE) if kept[-1] else (y[-1], "dropped", GREY)
             label_ends(ax, [(cuts[-1], "cut-off", "black"), last])
-            for i in [i for i, j in enumerate(shown) if run.standing(j) == "best"][:1]:
-                labels.put(x[i], y[i], "true best", RED if lost[i] else GREEN)
             if not hasattr(result, "selected"):
                 yield f"From {counted(sizes.sum(), run.unit)} in all it {decision(run)}."
                 return
@@ -79,11 +79,15 @@ class ScreenAndSelect(Family):
             mark(kept, "o", BLUE, final)
             pick = run.position(result.selected)
             mark(shown == pick, "*", RED if run.standing(pick) == "bad" else BLUE, final, 12)
-            headline(f"{counted(sizes.sum(), run.unit)} in all", right=True)
-            moved = "The second stage moves each survivor's mean from its ring to its dot. "
+            count.remove()
+            headline(f"{tally}, {counted(sizes.sum(), run.unit)}")
+            moved = "Stage 2 moves each mean from its ring to its dot. "
             yield f"{moved * bool(more)}It {decision(run)}."
 
         return Scene(window, draw)
+
+    def cost(self, case: Case) -> Quantity:
+        return super().cost(case)._replace(lines={"mean": "n"})
 
 
 class Screens(ScreenAndSelect):
@@ -103,7 +107,7 @@ class Screens(ScreenAndSelect):
         return Quantity("Best kept (%)", {"the best": "correct"}, percent=True, promised=True)
 
     def cost(self, case: Case) -> Quantity:
-        return Quantity("Systems kept (mean)", {"mean": "size", "95% point": "size_high"})
+        return Quantity("Systems kept (mean)", {"mean": "size"})
 
 
 def cut_offs(run: Run, systems: Ints) -> Floats:

@@ -248,7 +248,14 @@ class Curves(Still):
     ) -> None:
         ends, looks = [], [*_OTHERS[:main], (BLUE, "-"), *_OTHERS[main:]]
         if np.isfinite(promised).any():
-            ax.plot(xs, promised, "--", color=GREEN, linewidth=1.2)
+            # A promise that applies at one stop alone needs a mark to be seen.
+            ax.plot(
+                xs,
+                promised,
+                "_--" if np.isnan(promised).any() else "--",
+                color=GREEN,
+                linewidth=1.2,
+            )
             ends.append((_last(np.array(promised)), "promised", GREEN))
         for i, (name, y, se) in enumerate(zip(self._plot.lines, ys, errors, strict=True)):
             (colour, style), own = looks[i], i == main
