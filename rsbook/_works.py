@@ -102,7 +102,7 @@ WORKS = {
         "Hsu, J. C. (1984). Ranking and selection and multiple comparisons with the best. Design "
         "of Experiments: Ranking and Selection, Marcel Dekker, 23–33."
     ),
-    "hsu1996": ("J. C. Hsu (1996). Multiple Comparisons: Theory and Methods. Chapman and Hall."),
+    "hsu1996": "Hsu, J. C. (1996). Multiple Comparisons: Theory and Methods. Chapman and Hall.",
     "kim2001": (
         "Kim, S.-H. and B. L. Nelson (2001). A fully sequential procedure for indifference-zone "
         "selection in simulation. ACM Transactions on Modeling and Computer Simulation 11, "
@@ -113,7 +113,7 @@ WORKS = {
         "containing the l best of k independent normal populations, with applications to "
         "simulation. Communications in Statistics – Simulation and Computation 14, 719–734."
     ),
-    "law": ("A. M. Law (2015). Simulation Modeling and Analysis. Fifth edition, McGraw-Hill."),
+    "law": "Law, A. M. (2015). Simulation Modeling and Analysis. Fifth edition, McGraw-Hill.",
     "meketon1984": (
         "Meketon, M. S. and B. Schmeiser (1984). Overlapping batch means: something for nothing? "
         "Proceedings of the 1984 Winter Simulation Conference, 227–230."
