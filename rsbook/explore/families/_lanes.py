@@ -109,7 +109,9 @@ def picks(runs: Runs, promise: float, along: str = "n", xlabel: str = "") -> Sce
         words += f" In the last row, {chance(len(last.values), runs.settings['alpha'])}"
     elif not math.isnan(promise):
         words += f" By chance, {chance(count, 1 - promise)}"
-    spread = along != "n" or np.ptp(values) or others
+    # Runs that all end with their first stage keep the axis of cost that other settings have.
+    adaptive = "delta" in runs.settings and "n0" in runs.settings
+    spread = along != "n" or np.ptp(values) or others or adaptive
     return lanes(rows, xlabel if spread else "", words, float(values.mean()))
 
 
