@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rsbook._numeric import Floats, Ints, sample_std
 from rsbook._text import amount
-from rsbook.explore.families._columns import Columns, remove, sizes
+from rsbook.explore.families._columns import Columns, by_procedure, remove, sizes
 from rsbook.explore.families._family import Family, Quantity
 from rsbook.explore.families._lanes import picks
 from rsbook.explore.families._run import Case, Run, Runs
@@ -28,7 +28,7 @@ class Budget(Family):
     """OCBA, EVI, the knowledge gradient and equal allocation, none of which promises anything."""
 
     one_alt = "The replications that each system has had as bars, which grow round by round"
-    many_alt = "Each run by what it spends on the best system, in a row for what it selects"
+    many_alt = "Each run by what it spends on the best system, with a cross if it is wrong"
     together = True
 
     def __init__(self) -> None:
@@ -55,7 +55,10 @@ class Budget(Family):
                 estimates.bars(ax, sizes(run))
             yield f"The budget is spent. {columns.finish(ax)}"
 
-        return Scene(columns.window._replace(xticks=estimates.ticks if estimates else ()), draw)
+        window = columns.window
+        if estimates:
+            window = window._replace(xticks=estimates.ticks, xlabel=f"means; {window.xlabel}")
+        return Scene(window, draw)
 
     def _sizes(self, run: Run, spent: int) -> Ints:
         """Return the sizes part of the way, which are those of a run with a smaller budget."""
@@ -75,8 +78,10 @@ class Budget(Family):
 
     def many(self, runs: Runs) -> Scene:
         whose = "the selected system" if runs.truth is None else "the true best"
-        rule = f" by {runs.settings['procedure']}" if len(runs.procedures) > 1 else ""
-        return picks(runs, math.nan, "given", f"{runs.units} given to {whose}{rule}")
+        xlabel = f"{runs.units} given to {whose}"
+        if len(runs.procedures) > 1:
+            return by_procedure(runs, "given", xlabel)
+        return picks(runs, math.nan, "given", xlabel)
 
     def cost(self, case: Case) -> Quantity:
         if case.truth is None:

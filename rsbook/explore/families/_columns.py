@@ -12,7 +12,7 @@ from rsbook.explore.families._family import Family
 from rsbook.explore.families._lanes import Lane, lanes
 from rsbook.explore.families._paths import decision
 from rsbook.explore.families._run import Run, Runs
-from rsbook.explore.sliders._labels import counted
+from rsbook.explore.sliders._labels import INK, counted
 from rsbook.explore.sliders._window import CHARACTER, Scene, Window
 from rsbook.plots._style import BLUE, GREY, RED, literal
 from rsbook.sampling._errors import NeedMoreData
@@ -27,27 +27,29 @@ class Columns:
 
     def __init__(self, run: Run, first: int = 0) -> None:
         self.runs, self._first = _finished(run), first
-        home = list(_finished(run.home()).values()) or [run]
+        started = _finished(run.home())
+        home = list(started.values()) or [run]
         need, usual = (
             Window((0, max(sizes(own).max() for own in some)), (0, 1))
             for some in (self.runs.values(), home)
         )
         longest = math.ceil(need.held(usual._replace(x=(0, 1.2 * usual.x[1]))).x[1])
         self._unit = _FILLED / longest
+        # No trace survives a change of scale, so the starting sizes are marked in its place.
+        self._started = started if longest > math.ceil(1.2 * usual.x[1]) else {}
         ranks = -run.sign * home[0].result.means.to_numpy() if run.losses is None else run.losses
         order = np.argsort(ranks[-len(run.names) :], kind="stable").tolist()
         chosen = {i for own in self.runs.values() for i in _chosen(own)}
         self.rows = sorted(
             sorted(order, key=lambda i: i not in chosen)[:_MOST_ROWS], key=order.index
         )
-        some = (
-            f"{len(self.rows)} of {len(order):,} systems" if order[_MOST_ROWS:] else "each system"
-        )
+        some = f" of {len(self.rows)} of {len(order):,} systems" * (len(order) > _MOST_ROWS)
         self.window = Window(
             (0, first + len(self.runs)),
             (len(self.rows) - 0.5, -0.5 - len(self.rows) / 12),
             # A trace is dropped when this label changes, as it must be: the scale has changed too.
-            "means, and " * first + f"{run.units} of {some}, on a scale to {longest:,}",
+            f"{run.units}{some}, up to {longest:,}"
+            + " (lines: at the starting values)" * bool(self._started),
             xticks=(),
             rows=tuple(run.names[i] + " (best)" * (run.standing(i) == "best") for i in self.rows),
             right=1,
@@ -81,6 +83,9 @@ class Columns:
             x, n, chosen = self._first + column, sizes(run), _chosen(run)
             self.title(ax, column, name, int(n.sum()))
             ax.barh(range(len(self.rows)), self._unit * n[self.rows], 0.7, x, color=_BAR)
+            if name in self._started:
+                ys, ends = np.arange(len(self.rows)), x + self._unit * sizes(self._started[name])
+                ax.vlines(ends[self.rows], ys - 0.45, ys + 0.45, color=INK, lw=0.8, gid="untraced")
             colour = RED if run.verdict and not (run.verdict.correct or run.verdict.good) else BLUE
             for y, i in enumerate(self.rows):
                 look: dict[str, Any] = {"color": colour, "weight": "bold"} if i in chosen else {}
@@ -143,13 +148,25 @@ class Race(Family):
         return {name: found[name] for name in ("n", "correct") if name in found}
 
     def many(self, runs: Runs) -> Scene:
-        rows = []
-        for name, own in runs.menu().items():
-            if (cost := own.outcomes.get("n")) is not None and "correct" in own.outcomes:
-                kinds = np.where(own.outcomes["correct"], "best", "bad").tolist()
-                rows.append(Lane(name, cost, kinds, f"{kinds.count('bad')} wrong"))
-            elif cost is not None:
-                rows.append(Lane(name, cost, [""] * len(cost)))
-        words = f"Each row has {len(runs.outcomes['n'])} runs, on the same samples."
-        crosses = " A cross is a run that misses the best." * (runs.truth is not None)
-        return lanes(rows, f"cost of a run ({runs.units} in all)", words + crosses)
+        return by_procedure(runs, "n", f"cost of a run ({runs.units} in all)")
+
+
+def by_procedure(runs: Runs, along: str, xlabel: str) -> Scene:
+    """Draw the runs along an outcome, in a lane for each procedure that has any yet."""
+    rows = []
+    for name, own in runs.menu().items():
+        if "correct" in own.outcomes:
+            kinds = np.where(own.outcomes["correct"], "best", "bad").tolist()
+            rows.append(Lane(name, own.outcomes[along], kinds, f"{kinds.count('bad')} wrong"))
+        elif own.outcomes:
+            rows.append(Lane(name, own.outcomes[along], [""] * len(own.outcomes[along])))
+    words = f"Each row has {len(runs.outcomes[along])} runs, and a line at their mean."
+    crosses = " A cross is a run that misses the best." * (runs.truth is not None)
+    window, dots = lanes(rows, xlabel, words + crosses)
+
+    def draw(ax: Axes) -> str:
+        y = np.arange(len(rows))
+        ax.vlines([row.values.mean() for row in rows], y - 0.45, y + 0.45, color=INK, lw=1)
+        return str(dots(ax))
+
+    return Scene(window, draw)

@@ -93,7 +93,7 @@ class Intervals(Family):
         return found | {"covered": covered, "hardest": hardest}
 
     def many(self, runs: Runs) -> Scene:
-        rows, counts = [], []
+        rows, counts, ends = [], [], []
         for name, own in runs.menu().items():
             if found := own.outcomes:
                 order = np.argsort(-found["decided"], kind="stable")
@@ -101,15 +101,18 @@ class Intervals(Family):
                 kinds = np.where(missed, "bad", np.where(found["decided"], "best", ""))[order]
                 note = f"{missed.sum()} missed" if runs.truth is not None else ""
                 rows.append(Lane(name or "runs", found["n"], kinds.tolist(), note))
-                counts.append(f"{found['decided'].sum():.0f}" + f" with {name}" * bool(name))
+                ends.append(found["decided"].sum())
+                counts.append(f"{ends[-1]:.0f}" + f" with {name}" * bool(name))
         aim = _aim(runs)
         words = f"Runs that {aim}, of {len(runs.outcomes['n'])}: {', '.join(counts)}."
         crosses = " A cross is a run in which some interval misses." * (runs.truth is not None)
         window, dots = lanes(rows, "", words + crosses)
 
         def draw(ax: Axes) -> str:
-            ax.text(0, -0.55, f"runs that {aim}", color=BLUE)
-            ax.text(window.x[1], -0.55, "runs that do not", color=INK, ha="right")
+            ax.text(0, -0.55, f"runs that {aim}", color=BLUE, gid="untraced")
+            ax.text(window.x[1], -0.55, "runs that do not", color=INK, ha="right", gid="untraced")
+            y = np.arange(len(ends))
+            ax.vlines(ends, y - 0.42, y + 0.42, color=BLUE, lw=1)
             return str(dots(ax))
 
         return Scene(window, draw)

@@ -62,6 +62,8 @@ class Experiment:
         self.sliders = dials(settings) | menu
         self.fixed = {name: value for name, value in settings.items() if name not in self.sliders}
         self.start = {name: slider.start for name, slider in self.sliders.items()}
+        # The sliders that change the pictures of runs.
+        self.drawn_by = [name for name in self.sliders if name != MENU or not self.together]
         self._check(given)
         self.recorded = _is_recorded(self.case({}).model)
         # The latest run's settings and cost, and its seconds outside the simulators.

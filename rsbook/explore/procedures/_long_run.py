@@ -88,7 +88,7 @@ class LongRun:
                 return "Measuring…" if self.stored else "There are no runs yet at this setting."
             return self.experiment.family(settings).many(runs)
 
-        return Fitted(scene, list(self.experiment.sliders), self.experiment.home)
+        return Fitted(scene, self.experiment.drawn_by, self.experiment.home)
 
     def curves(self) -> list[Curves]:
         """Return the panels of success, if there is a truth to judge by, and of cost."""

@@ -59,9 +59,7 @@ def one_run(experiment: Experiment, seed: int, cautions: bool) -> Fitted:
         return made._replace(draw=partial(_cautioned, made.draw, run.result.cautions))
 
     # A table has only one sample, unless the procedure splits a tie.
-    depends_on = ["seed"] * (not experiment.recorded) + list(experiment.sliders)
-    if experiment.together and MENU in depends_on:
-        depends_on.remove(MENU)
+    depends_on = ["seed"] * (not experiment.recorded) + experiment.drawn_by
     stepped = any(experiment.family({MENU: name}).stepped for name in experiment.procedures)
     return Fitted(scene, depends_on, experiment.home, stepped=stepped)
 
