@@ -49,7 +49,7 @@ class Columns:
             (len(self.rows) - 0.5, -0.5 - len(self.rows) / 12),
             # A trace is dropped when this label changes, as it must be: the scale has changed too.
             f"{run.units}{some}, up to {longest:,}"
-            + " (lines: at the starting values)" * bool(self._started),
+            + " (lines: starting values)" * bool(self._started),
             xticks=(),
             rows=tuple(run.names[i] + " (best)" * (run.standing(i) == "best") for i in self.rows),
             right=1,
