@@ -53,7 +53,8 @@ def lanes(rows: Sequence[Lane], xlabel: str, caption: str, mean: float | None = 
             ax.axhline(y + 0.5, color="0.9", linewidth=0.6, gid="untraced")
             for kind, colour in _COLOURS.items():
                 look: dict[str, Any] = {"ms": 4.5} if kind == "bad" else {"ms": 5, "alpha": 0.6}
-                own = kinds == kind
+                if not (own := kinds == kind).any():
+                    continue
                 ax.plot(
                     x[own],
                     y + 0.72 * across[own],

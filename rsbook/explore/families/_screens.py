@@ -98,7 +98,9 @@ class Screens(ScreenAndSelect):
 
     def many(self, runs: Runs) -> Scene:
         scene = picks(runs, self.promise(runs), "size", "systems kept")
-        return scene._replace(window=scene.window._replace(x=(0, 1.04 * len(runs.names))))
+        k = len(runs.names)
+        whole = tuple((size, str(size)) for size in range(k + 1)) if k <= _MOST_NAMED else None
+        return scene._replace(window=scene.window._replace(x=(0, 1.04 * k), xticks=whole))
 
     def promise(self, case: Case) -> float:
         return math.nan if case.truth is None else 1 - case.settings["alpha"]
@@ -120,18 +122,17 @@ def cut_offs(run: Run, systems: Ints) -> Floats:
     errors = spreads / np.sqrt(np.asarray(working.get("n0", n)))
     groups = np.arange(k) // working.get("group_size", k)
     kept = np.isin(range(k), list(map(run.position, result.subset)))
-    cuts = []
-    for i in systems.tolist():
-        # The survivor of an earlier group has already had its second stage.
-        earlier = kept & (groups < groups[i])
-        scores = np.where(earlier, run.sign * result.means.to_numpy(), first)
-        allowances = np.hypot(errors[i], np.where(earlier, spreads / np.sqrt(n), errors))
-        if "pair_stds" in working:
-            allowances = working["t"].iloc[i] * working["pair_stds"][i] / math.sqrt(n[i])
-        limits = scores - np.maximum(allowances - working.get("delta", 0), 0)
-        rivals = (earlier | (groups == groups[i])) & (np.arange(k) != i)
-        cuts.append(limits[rivals].max() if rivals.any() else math.nan)
-    return run.sign * np.array(cuts)
+    # A row for each system, and a column for each of its rivals.
+    own = systems[:, None]
+    # The survivor of an earlier group has already had its second stage.
+    earlier = kept & (groups < groups[own])
+    scores = np.where(earlier, run.sign * result.means.to_numpy(), first)
+    allowances = np.hypot(errors[own], np.where(earlier, spreads / np.sqrt(n), errors))
+    if "pair_stds" in working:
+        allowances = working["t"].iloc[0] * working["pair_stds"][systems] / math.sqrt(n[0])
+    limits = scores - np.maximum(allowances - working.get("delta", 0), 0)
+    rivals = (earlier | (groups == groups[own])) & (np.arange(k) != own)
+    return np.asarray(run.sign * np.fmax.reduce(np.where(rivals, limits, np.nan), axis=1))
 
 
 def _first(run: Run) -> Floats:
