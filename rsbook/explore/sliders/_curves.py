@@ -197,7 +197,9 @@ class Curves(Still):
         frame = self._drawn[key]
         marks = frame.marks + on_stage(mark).marks
         widened = "The axes have been widened to fit." * (plot.ylim not in (None, window.y))
-        values = [f"{name} {self._written(p)}" for name, p in zip(plot.lines, here, strict=True)]
+        # A name that ends in a digit would run into its value.
+        names = [name + ":" * name[-1:].isdigit() for name in plot.lines]
+        values = [f"{name} {self._written(p)}" for name, p in zip(names, here, strict=True)]
         listed = ", ".join(values) if len(values) > 1 else self._written(here[0])
         caption = f"{plot.title.partition(' (')[0]}: {listed}. {widened}".rstrip()
         return Frame(

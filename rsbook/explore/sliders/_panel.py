@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from rsbook.explore._mode import static
 from rsbook.explore.sliders import _svg
 from rsbook.explore.sliders._frame import Frame, Step
+from rsbook.explore.sliders._plane import PlainStage
 from rsbook.explore.sliders._slider import Slider
 from rsbook.explore.sliders._stage import Beyond, Stage
 from rsbook.plots._style import STYLE
@@ -83,7 +84,11 @@ class Still(Panel):
         if len(self._stages) >= _MOST_STAGES:
             self._stages.clear()
         # A drawing that fails may have spoilt its stage, so it is put back only afterwards.
-        stage = self._stages.pop(key, None) or Stage(prepare, self.size, self._subplots, subject)
+        stage = self._stages.pop(key, None) or (
+            PlainStage(prepare, self.size, subject)
+            if subject
+            else Stage(prepare, self.size, self._subplots)
+        )
         frame, beyond = stage.sketch(draw, self._crop) if subject or static() else stage.draw(draw)
         self._stages[key] = stage
         if self._crop or not beyond:

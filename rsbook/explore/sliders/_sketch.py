@@ -106,7 +106,7 @@ class Sketch:
         self._extents: dict[str, list[Floats]] = {"x": [], "y": []}
 
     def __getattr__(self, name: str) -> Any:
-        if name not in _PASSED_ON:
+        if name not in _PASSED_ON or not hasattr(self.real, name):
             raise Unsupported(name)
         return getattr(self.real, name)
 

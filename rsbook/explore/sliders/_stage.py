@@ -55,7 +55,7 @@ class Stage:
         widen: Beyond | None = None,
     ) -> None:
         self._figure = Figure(size, dpi=_svg.POINTS_AN_INCH)
-        self._target = self._figure.subplots(**subplots)
+        self._target: Any = self._figure.subplots(**subplots)
         own = prepare(self._target)
         self._axes = self._figure.axes
         for (number, name), extent in (widen or {}).items():
@@ -64,14 +64,16 @@ class Stage:
             _plain_numbers(ax.xaxis)
             _plain_numbers(ax.yaxis)
             ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
-        svg = (own.svg if isinstance(own, Backdrop) else _svg.whole(self._figure)).removesuffix(
-            "</svg>"
-        )
+        svg = own.svg if isinstance(own, Backdrop) else _svg.whole(self._figure)
         self._figure.set_layout_engine("none")
-        self._scale = _scale(self._axes[0], subject) if subject else None
-        self._backdrop = svg + "".join(map(_area, range(len(self._axes)), self._axes)) + "</svg>"
+        self._frame_with(svg, self._axes, subject)
         self._fixed = {artist for ax in self._axes for artist in ax.get_children()}
         self._layout = self._describe()
+
+    def _frame_with(self, svg: str, axes: list[Any], subject: str) -> None:
+        self._axes, areas = axes, "".join(map(_area, range(len(axes)), axes))
+        self._scale = _scale(axes[0], subject) if subject else None
+        self._backdrop = f"{svg.removesuffix('</svg>')}{areas}</svg>"
 
     def sketch(self, draw: Callable[[Any], Any], crop: bool = False) -> tuple[Frame, Beyond]:
         """Do as `draw` does, but by the shortcut if the drawing's calls allow it."""
