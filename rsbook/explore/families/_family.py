@@ -48,6 +48,8 @@ class Family:
     kept, redraws = 100, True
     # Whether axes are fitted afresh when a numeric slider changes the systems.
     refits = False
+    # Menus of which one run shows every choice at once.
+    all_drawn: tuple[str, ...] = ()
 
     def model(self, systems: Any) -> Model:
         """Return what the user gave as a model."""

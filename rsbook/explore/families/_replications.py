@@ -38,7 +38,7 @@ class Replications(Estimates):
     """The t interval. At the clinic, ``interval`` may take it from within the first day."""
 
     one_alt = "The output of each replication, and the interval for their mean"
-    takes, redraws = ("n", "interval"), True
+    takes, all_drawn, redraws = ("n", "interval"), ("interval",), True
 
     def model(self, systems: Any) -> Model:
         if isinstance(systems, Clinic) and systems._sources[0].batch_size == 1:
@@ -55,12 +55,16 @@ class Replications(Estimates):
 
     def one(self, run: Run) -> Scene:
         days, within = _days(run, run.seed), run.settings.get("interval") == _WITHIN
-
-        def outputs(own: Run) -> Any:
-            return self.data(own, own.seed) if days is None else _days(own, own.seed).mean(axis=1)
-
-        y, unit = outputs(run), _unit(run)
+        y, unit = self.data(run, run.seed) if days is None else days.mean(axis=1), _unit(run)
         x = np.arange(1, len(y) + 1)
+
+        def outputs(home: Run) -> Any:
+            if days is None:
+                return self.data(home, home.seed)
+            # The worst days would squeeze the rest, and their crosses show at the edge.
+            means = np.sort(_days(home, home.seed).mean(axis=1))
+            return means[: len(means) - len(means) // 20]
+
         limits = (0, 1.03 * len(y)), heights(run, outputs)
         window = Window(*limits, unit, run.model.measure, right=MARGIN)
 
@@ -160,7 +164,7 @@ class Stopping(Estimates):
 
         def marks(home: Run) -> Any:
             path, errors = _running(home.result.working["observations"])
-            late = slice(len(path) // 20, None)
+            late = slice(len(path) // 8, None)
             return around((path - 2 * errors)[late], (path + 2 * errors)[late], margin=0)
 
         y = heights(run, marks)
@@ -189,8 +193,9 @@ class Stopping(Estimates):
             wrong = truth is not None and abs(result.estimate - truth) > _tolerated(run, truth)
             colour = RED if wrong else BLUE
             ax.vlines(end, result.lower, result.upper, color=colour, lw=2.5)
+            labels.avoid(end, [result.lower, result.upper])
             labels.put(end, result.upper, f"stops at {end:,}", colour, True)
-            labels.put(0.6 * end, np.interp(0.6 * end, n, y - beta), "estimate ± β")
+            labels.put(end, y[-1] - beta[-1], "dashes: ± β")
             verdict = f" The error is {'more than' if wrong else 'within'} β." * bool(run.truth)
             yield f"After {counted(end, unit)} it stops, with {reported(run)}.{verdict}", 1.1 * end
 
@@ -201,17 +206,11 @@ class Stopping(Estimates):
         y, beta = origin + runs.outcomes["centre"], _tolerated(runs, origin)
         wrong = runs.outcomes.get("within", np.ones(len(n))) == 0
         home = runs.home() if runs.home().outcomes else runs
-        # There is room from the start for the shorter runs and larger errors of a loose precision.
         middle = origin + (0 if runs.truth else float(np.median(home.outcomes["centre"])))
-        reach = max(7 * _tolerated(home, middle), 1.05 * abs(y - middle).max(), 1.1 * beta)
-        x = (
-            min(home.settings.get("n0", 2) / 5, n.min() / 1.2),
-            1.2 * max(n.max(), 2.5 * home.outcomes["n"].mean()),
-        )
+        reach = max(3 * _tolerated(home, middle), 1.05 * abs(y - middle).max(), 1.1 * beta)
+        limits = (0, 1.06 * n.max()), around(middle - reach, middle + reach, margin=0)
         axes = f"{plural(_unit(runs))} until the run stopped", runs.model.measure
-        window = Window(
-            x, around(middle - reach, middle + reach, margin=0), *axes, True, right=MARGIN - 2
-        )
+        window = Window(*limits, *axes, right=MARGIN - 2)
 
         def draw(ax: Axes) -> str:
             colour = BLUE if runs.truth else INK
@@ -225,7 +224,7 @@ class Stopping(Estimates):
             ax.axhspan(*zone, color=GREEN, alpha=0.14, linewidth=0, gid="untraced")
             label_ends(ax, [*truth_line(ax, runs), (zone[1], "within β", GREEN)])
             allowed = chance(len(n), runs.settings["alpha"])
-            return f"{wrong.sum()} of {len(n)} are wrong by more than β. By chance, {allowed}"
+            return f"{wrong.sum()} of {len(n)} are not within β. By chance, {allowed}"
 
         return Scene(window, draw)
 

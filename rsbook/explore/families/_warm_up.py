@@ -54,7 +54,7 @@ class Deletion(SeveralRuns, Estimates):
             ax.plot(x, y, color=INK, lw=1.1, gid="untraced")
             labels.avoid(x, y)
             _discarded(ax, labels, cutoff)
-            labels.put(x[len(x) // 12], y[len(x) // 12], f"average of {counted(len(rows), 'run')}")
+            labels.put(n, ax.get_ylim()[0], f"line: the average of {counted(len(rows), 'run')}")
             yield f"The first {cutoff:,} observations of each run are discarded."
             cost = counted(sum(map(len, rows)), "observation")
             yield f"At a cost of {cost}, the interval is {band(ax, run, cutoff)}."
@@ -109,14 +109,16 @@ class Welch(SeveralRuns):
             (first,) = ax.plot(x + 1, self.data(run, run.seed)[0][x], color=INK, lw=0.7)
             yield "In one run the warm-up is hidden by long swings, which may leave the picture."
             first.remove()
-            ax.plot(x + 1, working["averages"][x], color="0.75", lw=0.6, gid="untraced")
+            (across,) = ax.plot(x + 1, working["averages"][x], color=INK, lw=0.7)
             yield f"The average across {counted(working['runs'], 'run')} is less noisy."
+            across.remove()
             own = x[x < len(curve)]
             ax.plot(own + 1, curve[own], color=BLUE, lw=1.6)
             labels.avoid(own + 1, curve[own])
             labels.put(own[len(own) // 2], curve[own[len(own) // 2]], "Welch's curve", BLUE, True)
             cost = counted(working["runs"] * result.n, "observation")
             said = f"Each point averages up to {working['window']:,} neighbours on each side."
+            said = said if working["window"] else "Nothing is smoothed."
             yield f"{said} The pilot cost {cost}." + " Where would you cut?" * (not cutoff)
             if cutoff:
                 _discarded(ax, labels, cutoff)
@@ -131,9 +133,13 @@ class Welch(SeveralRuns):
 
     def many(self, runs: Runs) -> Scene:
         values, short = runs.outcomes["suggested"], runs.outcomes["too short"] == 1
-        rows = [Lane("levels off", values[~short], [""] * (~short).sum())]
-        rows.append(Lane("too short", values[short], [""] * short.sum()))
+        rows = [
+            Lane(name, values[own], [""] * own.sum(), counted(own.sum(), "pilot"))
+            for name, own in (("levels off", ~short), ("too short", short))
+        ]
         said = f"Each dot is the cutoff that the package reads from one of {len(values)} pilots."
+        if cutoff := _cutoff(runs):
+            said += f" It is beyond yours in {np.sum(values > cutoff)}."
         return lanes(rows, "suggested cutoff", said, float(values.mean()))
 
     def success(self, case: Case) -> Quantity | None:

@@ -59,7 +59,8 @@ def one_run(experiment: Experiment, seed: int, cautions: bool) -> Fitted:
         return made._replace(draw=partial(_cautioned, made.draw, run.result.cautions))
 
     # A table has only one sample, unless the procedure splits a tie.
-    depends_on = ["seed"] * (not experiment.recorded) + experiment.drawn_by
+    depends_on = ["seed"] * (not experiment.recorded)
+    depends_on += [n for n in experiment.drawn_by if n not in experiment.family({}).all_drawn]
     stepped = any(experiment.family({MENU: name}).stepped for name in experiment.procedures)
     return Fitted(scene, depends_on, experiment.home, stepped=stepped)
 
