@@ -15,11 +15,12 @@ def marks(ax):
     ax.axhspan(1.1, 3.3, color="green")
     Labels(ax).put(7.1, 0.7, "here")
     label_ends(ax, [(8.3, "there", "black")])
+    ax.text(3, 0.4, "along", transform=ax.get_xaxis_transform())
     yield "so far", 7.1
 
 
 def unusual(ax):
-    ax.text(3, 0.5, "blended", transform=ax.get_xaxis_transform())
+    ax.text(0.5, 3, "blended", transform=ax.get_yaxis_transform())
     ax.scatter([2], [3])
 
 

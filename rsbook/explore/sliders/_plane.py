@@ -45,6 +45,12 @@ class _Plane:
     def get_ylim(self) -> Any:
         return self._set["ylim"]
 
+    def get_xaxis_transform(self) -> Any:
+        def placed(point: Any) -> tuple[float, float]:
+            return self._placed(point)[0], self.transAxes.transform(point)[1]
+
+        return SimpleNamespace(transform=placed)
+
     def _scaled(self, points: Any) -> Floats:
         scaled = np.array(points, dtype=float)
         for i in self._logs:
