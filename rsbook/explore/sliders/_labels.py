@@ -1,5 +1,6 @@
 """Labels that go beside what they name, where they hide least."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,27 +14,34 @@ from rsbook.plots._style import literal, shortened
 # These are for every other system or curve, and for what is only background.
 INK, FAINT = "#444444", "#EBEBEB"
 
-_GAP = 4.0
-# Which way a label runs from its point, and how many lines above it stands, in order of choice.
-_PLACES = np.array(
-    [(side, up) for up in (0.7, -0.7, 0, 1.6, -1.6, 2.6, -2.6) for side in (1, -1)], dtype=float
-)
+_GAP, _UPS = 4.0, (0.7, -0.7, 0, 1.6, -1.6, 2.6, -2.6)
+# How far a place is from the first choice, which way a label runs there, and how many lines up it
+# stands: for a label that keeps off its point's line, and for one that is level with it.
+_PLACES = [
+    sorted(
+        ((40 * abs(up) if level else 5 * abs(up) + 4 * (up == 0), side, up) for up in _UPS for side in (1, -1)),
+        key=lambda place: place[0],
+    )
+    for level in (False, True)
+]
 
 
 class Labels:
     """Places labels on some axes, clear of each other and of the lines that it is told of."""
 
     def __init__(self, ax: Axes) -> None:
-        self._ax = ax
-        self._points = np.empty((0, 2))
-        self._boxes = np.empty((0, 4))
+        self._ax, self._edges = ax, ax.bbox.extents.tolist()
+        self._points = np.empty((2, 0))
+        self._boxes: list[tuple[float, float, float, float, int]] = []
 
     def avoid(self, x: ArrayLike, y: ArrayLike) -> None:
         """Keep labels off a line through these points."""
         corners = self._ax.transData.transform(np.column_stack(np.broadcast_arrays(x, y)))
-        along = np.linspace(0, len(corners) - 1, max(len(corners), 80))
-        filled = [np.interp(along, np.arange(len(corners)), column) for column in corners.T]
-        self._points = np.vstack([self._points, np.column_stack(filled)])
+        filled = corners.T
+        if (count := len(corners)) < 80:
+            along = np.arange(80) * ((count - 1) / 79)
+            filled = np.array([np.interp(along, np.arange(count), column) for column in filled])
+        self._points = np.concatenate([self._points, filled], axis=1)
 
     def put(
         self,
@@ -45,29 +53,31 @@ class Labels:
         level: bool = False,
     ) -> Any:
         """Write words, which may be a user's, near a point, and if asked ``level`` with it."""
-        words, (left, bottom, right, top) = literal(words, 40), self._ax.bbox.extents
-        width, height = CHARACTER * len(words) * (1.03 if bold else 0.9), LINE
-        x, y = np.clip(self._ax.transData.transform((x, y)), (left, bottom), (right, top))
-        sides, ups = _PLACES.T
-        starts = x + sides * _GAP * np.where(ups == 0, 2, 1)
-        x0, y0 = starts - width * (sides < 0), y + (ups - 0.5) * height
-        boxes = np.column_stack([x0, y0, x0 + width, y0 + height])
-        lows, highs = boxes[:, None, :2], boxes[:, None, 2:]
-        xs, ys = self._points[abs(self._points[:, 1] - y) < 3.2 * height].T[:, :, None]
-        crossed = ((x0 < xs) & (xs < x0 + width) & (y0 < ys) & (ys < y0 + height)).sum(axis=0)
-        covered = (
-            ((lows < self._boxes[:, 2:]) & (self._boxes[:, :2] < highs)).all(axis=2).sum(axis=1)
-        )
-        outside = (x0 < left) | (x0 + width > right + 14) | (y0 < bottom) | (y0 + height > top + 4)
-        away = abs(ups) * (40 if level else 5) + 4 * (ups == 0) * (not level)
-        choice = np.argmin(1000 * outside + 200 * covered + np.minimum(crossed, 60) + away)
-        self._boxes = np.vstack([self._boxes, boxes[choice]])
+        words, (left, bottom, right, top) = literal(words, 40), self._edges
+        width = CHARACTER * len(words) * (1.03 if bold else 0.9)
+        x, y = map(float, self._ax.transData.transform((x, y)))
+        x, y = min(max(x, left), right), min(max(y, bottom), top)
+        xs, ys = self._points
+        least, chosen = math.inf, (x, y, x, y, 1)
+        for away, side, up in _PLACES[level]:
+            if away >= least:
+                break
+            x0 = x + side * _GAP * (1 if up else 2) - width * (side < 0)
+            x1, y0, y1 = x0 + width, y + (up - 0.5) * LINE, y + (up + 0.5) * LINE
+            away += 1000 * (x0 < left or x1 > right + 14 or y0 < bottom or y1 > top + 4)
+            away += 200 * sum(x0 < c and a < x1 and y0 < d and b < y1 for a, b, c, d, _ in self._boxes)
+            if away < least:
+                away += min(int(np.count_nonzero((x0 < xs) & (xs < x1) & (y0 < ys) & (ys < y1))), 60)
+            if away < least:
+                least, chosen = away, (x0, y0, x1, y1, side)
+        self._boxes.append(chosen)
+        x0, y0, x1, y1, side = chosen
         return self._ax.text(
-            (starts[choice] - left) / (right - left),
-            (y0[choice] + height / 2 - bottom) / (top - bottom),
+            ((x0 if side > 0 else x1) - left) / (right - left),
+            ((y0 + y1) / 2 - bottom) / (top - bottom),
             words,
             transform=self._ax.transAxes,
-            ha="left" if sides[choice] > 0 else "right",
+            ha="left" if side > 0 else "right",
             va="center",
             color=colour,
             weight="bold" if bold else "normal",

@@ -274,6 +274,10 @@ def _simplified(points: Floats) -> Floats:
 
 def _outline(points: Floats) -> str:
     """Return a path's data, in which the pen lifts at each NaN."""
+    text = ("%.1f %.1f " * len(points)) % tuple(points.ravel().tolist())
+    # Both "nan" and "inf" have this letter.
+    if "n" not in text:
+        return f"M{text}".rstrip("M ")
     text = "M" + " ".join(
         f"{x:.1f} {y:.1f}" if abs(x + y) < 1e30 else "M" for x, y in points.tolist()
     )
