@@ -149,7 +149,7 @@ class Curves(Still):
         self.runs_along = tuple(numeric) if against is None else (against,)
         self.depends_on = [AGAINST, *(n for n in sliders if n in used or n == plot.menu)]
         self.title = plot.title
-        self._drawn: dict[object, Frame] = {}
+        self._drawn: dict[object, tuple[Frame, Window]] = {}
 
     def reading(self, settings: Settings) -> Reading:
         """Return the main line's value, and how it is known."""
@@ -174,37 +174,44 @@ class Curves(Still):
         xs = tuple(sorted({*self._sliders[along].values, x}))
         # The marked point is asked for first, so that a kernel measures it first.
         here = [line.point(settings) for line in plot.lines.values()]
-        stops = [{**settings, along: stop} for stop in xs]
-        points = [[line.point(stop) for stop in stops] for line in plot.lines.values()]
-        promised = [self._scale * plot.promise.point(s).value for s in stops if plot.promise]
-        ys, errors = self._scale * np.array(points)[..., :2].transpose(2, 0, 1)
-        basis = _basis([point for curve in points for point in curve])
-        window = self._window(along, xs, np.append(ys, promised))
-        on_stage = partial(self._on_stage, partial(lay_out, window=window), window, subject=along)
-
-        def draw(ax: Axes) -> None:
-            self._draw_curves(ax, np.array(xs), ys, errors, promised, main, basis)
+        frame, window = self._along(settings, xs)
 
         def mark(ax: Axes) -> None:
-            ax.axvline(x, color="0.6", linewidth=0.8, zorder=1)
-            ax.plot(x, self._scale * here[main].value, "o", ms=6.5, color=BLUE, clip_on=False)
+            ax.axvline(x, color="0.6", linewidth=0.8, zorder=1, gid="untraced")
+            y = self._scale * here[main].value
+            ax.plot(x, y, "o", ms=6.5, color=BLUE, clip_on=False, gid="untraced")
 
-        # Along its own slider a curve stays put, and only the marker is drawn again.
-        if (key := (along, xs, ys.tobytes(), repr(promised), main, basis)) not in self._drawn:
-            if len(self._drawn) >= _MOST_KEPT:
-                self._drawn.clear()
-            self._drawn[key] = on_stage(draw)
-        frame = self._drawn[key]
-        marks = frame.marks + on_stage(mark).marks
+        marker = self._on_stage(partial(lay_out, window=window), window, mark, along)
         widened = "The axes have been widened to fit." * (plot.ylim not in (None, window.y))
         # A name that ends in a digit would run into its value.
         names = [name + ":" * name[-1:].isdigit() for name in plot.lines]
         values = [f"{name} {self._written(p)}" for name, p in zip(names, here, strict=True)]
         listed = ", ".join(values) if len(values) > 1 else self._written(here[0])
         caption = f"{plot.title.partition(' (')[0]}: {listed}. {widened}".rstrip()
-        return Frame(
-            frame.backdrop, tuple(m._replace(traced=False) for m in marks), (Step(caption),)
-        )
+        return Frame(frame.backdrop, frame.marks + marker.marks, (Step(caption),))
+
+    def _along(self, settings: Settings, xs: tuple[float, ...]) -> tuple[Frame, Window]:
+        """Return the curves, which stay put while their own slider moves."""
+        plot, along = self._plot, settings[AGAINST]
+        if (key := tuple({**settings, along: xs}.values())) in self._drawn:
+            return self._drawn[key]
+        stops = [{**settings, along: stop} for stop in xs]
+        points = [[line.point(stop) for stop in stops] for line in plot.lines.values()]
+        promised = [self._scale * plot.promise.point(s).value for s in stops if plot.promise]
+        ys, errors = self._scale * np.array(points)[..., :2].transpose(2, 0, 1)
+        every = [point for curve in points for point in curve]
+        window, main = self._window(along, xs, np.append(ys, promised)), self._main(settings)
+
+        def draw(ax: Axes) -> None:
+            self._draw_curves(ax, np.array(xs), ys, errors, promised, main, _basis(every))
+
+        frame = self._on_stage(partial(lay_out, window=window), window, draw, along)
+        frame = frame._replace(marks=tuple(mark._replace(traced=False) for mark in frame.marks))
+        if len(self._drawn) >= _MOST_KEPT:
+            self._drawn.clear()
+        if all(point.trials >= point.wanted for point in every):
+            self._drawn[key] = frame, window
+        return frame, window
 
     def _window(self, along: str, xs: tuple[float, ...], ys: np.ndarray) -> Window:
         plot, slider = self._plot, self._sliders[along]
