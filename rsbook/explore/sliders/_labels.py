@@ -19,7 +19,11 @@ _GAP, _UPS = 4.0, (0.7, -0.7, 0, 1.6, -1.6, 2.6, -2.6)
 # stands: for a label that keeps off its point's line, and for one that is level with it.
 _PLACES = [
     sorted(
-        ((40 * abs(up) if level else 5 * abs(up) + 4 * (up == 0), side, up) for up in _UPS for side in (1, -1)),
+        (
+            (40 * abs(up) if level else 5 * abs(up) + 4 * (up == 0), side, up)
+            for up in _UPS
+            for side in (1, -1)
+        ),
         key=lambda place: place[0],
     )
     for level in (False, True)
@@ -65,9 +69,13 @@ class Labels:
             x0 = x + side * _GAP * (1 if up else 2) - width * (side < 0)
             x1, y0, y1 = x0 + width, y + (up - 0.5) * LINE, y + (up + 0.5) * LINE
             away += 1000 * (x0 < left or x1 > right + 14 or y0 < bottom or y1 > top + 4)
-            away += 200 * sum(x0 < c and a < x1 and y0 < d and b < y1 for a, b, c, d, _ in self._boxes)
+            away += 200 * sum(
+                x0 < c and a < x1 and y0 < d and b < y1 for a, b, c, d, _ in self._boxes
+            )
             if away < least:
-                away += min(int(np.count_nonzero((x0 < xs) & (xs < x1) & (y0 < ys) & (ys < y1))), 60)
+                away += min(
+                    int(np.count_nonzero((x0 < xs) & (xs < x1) & (y0 < ys) & (ys < y1))), 60
+                )
             if away < least:
                 least, chosen = away, (x0, y0, x1, y1, side)
         self._boxes.append(chosen)
