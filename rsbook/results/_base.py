@@ -162,6 +162,11 @@ def judge(result: Result, truth: Truth) -> Verdict:
     return result._judge(truth)
 
 
+def values_of(result: Result, name: str) -> Any:
+    """Return the values of a field's Series or DataFrame, without building it."""
+    return result._values(name)
+
+
 def printed_parts(result: Result) -> tuple[str, pd.DataFrame, str]:
     """Return a result's title, its table as text cells, and the words that go under it."""
     cells, sentence = result._printed()

@@ -174,6 +174,16 @@ class Comparison(Sampled):
         return Verdict(n=self._total(), covered=covers(self._values("intervals"), targets))
 
 
+def is_pairwise(result: Comparison) -> bool:
+    """Whether there is an interval for every pair."""
+    return result._pairwise
+
+
+def may_be_best(result: Comparison) -> np.ndarray:
+    """Mark the systems that the intervals do not rule out."""
+    return result._standing()[0]
+
+
 def marked_rows(result: Comparison) -> np.ndarray:
     """Mark the intervals that exclude zero or, for MCB, the systems that may be the best."""
     differences = result._pairwise or result.control is not None

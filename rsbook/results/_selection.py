@@ -127,3 +127,8 @@ def within_delta(loss: float, truth: Truth) -> bool | None:
     if truth.delta is None:
         return None
     return loss == 0 or loss < truth.delta - 4 * math.ulp(largest(np.abs(truth.means)))
+
+
+def total_of(result: Sampled) -> int:
+    """Return the observations that a result used in all."""
+    return result._total()

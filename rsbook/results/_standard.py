@@ -74,6 +74,11 @@ class StandardSelection(Selection):
         return covers(self._values("intervals"), _versus(truth.means, position))
 
 
+def standard_called(result: StandardSelection) -> str:
+    """Return the standard's name, or words for a known mean."""
+    return result._called()
+
+
 def one_sided_intervals(
     names: pd.Index, means: Floats, position: int, sign: float, c: float
 ) -> LaterTable[pd.DataFrame]:

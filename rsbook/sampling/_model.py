@@ -206,6 +206,15 @@ def parts_of(model: Model) -> ModelParts:
     return ModelParts(model._index, model._sources, model._unpaired, *flags, model._cautions)
 
 
+def with_sources(model: Model, sources: tuple[Source, ...], *, truth: bool = True) -> Model:
+    """Return the same model with stand-ins for its sources, and if asked without its true means."""
+    model = copy.copy(model)
+    model._sources = sources
+    if not truth:
+        model._true_means = None
+    return model
+
+
 def by_name(argument: str, values: Any, names: pd.Index) -> pd.Series:
     """Return one number for each system, given by name or in order."""
     if isinstance(values, Mapping | pd.Series):

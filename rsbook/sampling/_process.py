@@ -148,6 +148,11 @@ class Process:
         return f"<Process of {visible(self.measure)}>"
 
 
+def source_of(process: Process) -> "Continuing":
+    """Open a process to another part of the package."""
+    return process._source
+
+
 class Run:
     """One run of a :class:`Process`, made by its ``start`` method.
 

@@ -15,6 +15,7 @@ from rsbook.explore.families._run import Run, Runs
 from rsbook.explore.sliders._labels import INK, counted
 from rsbook.explore.sliders._window import CHARACTER, Scene, Window
 from rsbook.plots._style import BLUE, GREY, RED, literal
+from rsbook.results._base import values_of
 from rsbook.sampling._errors import NeedMoreData
 
 _MOST_ROWS = 14
@@ -100,7 +101,7 @@ class Columns:
 
 def sizes(run: Run) -> Ints:
     """Return each system's sample size, without that of any standard."""
-    return np.asarray(run.result._values("n")[-len(run.names) :])
+    return np.asarray(values_of(run.result, "n")[-len(run.names) :])
 
 
 def remove(marks: Sequence[Any]) -> None:

@@ -11,7 +11,7 @@ from rsbook._text import amount
 from rsbook.explore.families._family import Family, Quantity
 from rsbook.explore.families._informal import Look, Looks
 from rsbook.explore.families._lanes import picks
-from rsbook.explore.families._run import Case, Run, Runs
+from rsbook.explore.families._run import Case, Run, Runs, spent
 from rsbook.explore.sliders._labels import INK, counted
 from rsbook.explore.sliders._window import Limits, Scene, Window, around
 from rsbook.plots._style import BLUE, GREEN, GREY, RED
@@ -51,14 +51,14 @@ class ErrorBars(Family):
                 ax.plot(*star, "*", color=RED, ms=12, zorder=4, gid="untraced")
             _truth(ax, run, rows)
             left_out = f" The leading {len(rows)} are drawn." * (len(rows) < len(run.names))
-            spent = counted(run.result._total(), run.unit)
-            yield f"After {spent} in all it selects {run.judged(last.leader)}.{left_out}"
+            cost = counted(spent(run.result), run.unit)
+            yield f"After {cost} in all it selects {run.judged(last.leader)}.{left_out}"
 
         return Scene(window, draw)
 
     def outcome(self, run: Run) -> dict[str, float]:
         last = run.result.looks[-1]
-        found = {"n": run.result._total(), "pick": last.leader}
+        found = {"n": spent(run.result), "pick": last.leader}
         if run.truth is None:
             return found | {"mean": last.means[last.leader]}
         standing = run.standing(last.leader)
@@ -96,7 +96,7 @@ class Log(ErrorBars):
     def outcome(self, run: Run) -> dict[str, float]:
         last, each = run.result.looks[-1], run.settings["seconds_each"] / 3600
         projected = np.sum(last.n * (2 * last.errors / run.settings["delta"]) ** 2)
-        hours = {"hours": each * run.result._total(), "projected": each * projected}
+        hours = {"hours": each * spent(run.result), "projected": each * projected}
         return super().outcome(run) | hours
 
     def cost(self, case: Case) -> Quantity:

@@ -8,7 +8,7 @@ import numpy as np
 
 from rsbook.explore.families._lanes import picks
 from rsbook.explore.families._paths import running_means
-from rsbook.explore.families._run import Case, Run, Runs
+from rsbook.explore.families._run import Case, Run, Runs, spent
 from rsbook.explore.sliders._window import Scene
 from rsbook.results._base import Truth
 from rsbook.sampling._model import Model, as_model
@@ -72,7 +72,7 @@ class Family:
     def outcome(self, run: Run) -> dict[str, float]:
         """Return what is recorded of each trial."""
         result = run.result
-        found = {"n": result._total()}
+        found = {"n": spent(result)}
         if hasattr(result, "selected"):
             found["pick"] = run.position(result.selected)
         if hasattr(result, "subset"):

@@ -41,9 +41,6 @@ class Looks(NamedTuple):
     spent: int
     cautions: tuple[str, ...] = ()
 
-    def _total(self) -> int:
-        return self.spent
-
 
 def observed(model: Model, seed: int, sizes: Sequence[int]) -> list[Floats]:
     """Return each system's first observations, or say how many more a table needs."""

@@ -9,11 +9,12 @@ from matplotlib.axes import Axes
 from rsbook._text import amount
 from rsbook.explore.families._family import Family, Quantity
 from rsbook.explore.families._lanes import Lane, lanes
-from rsbook.explore.families._run import Case, Run, Runs
+from rsbook.explore.families._run import Case, Run, Runs, spent
 from rsbook.explore.sliders._labels import INK, label_ends, told_apart
 from rsbook.explore.sliders._window import Scene, Window, around
 from rsbook.plots._style import BLUE, GREEN, GREY, RED, literal, shortened
-from rsbook.results._comparison import Comparison, marked_rows
+from rsbook.results._base import values_of
+from rsbook.results._comparison import Comparison, is_pairwise, marked_rows, may_be_best
 from rsbook.results._intervals import versus_best
 
 _MOST_ROWS = 16
@@ -79,17 +80,17 @@ class Intervals(Family):
 
     def outcome(self, run: Run) -> dict[str, float]:
         result = run.result
-        lower, gap, upper = result._values("intervals").T
+        lower, gap, upper = values_of(result, "intervals").T
         w = float(np.minimum(upper - gap, gap - lower).mean())
-        found = {"n": result._total(), "half_width": w, "decided": _decides(run)}
+        found = {"n": spent(result), "half_width": w, "decided": _decides(run)}
         if run.truth is None or run.verdict is None:
             return found
         # Only MCB's coverage depends on the means. It is least when the best is far ahead, and
         # then the intervals hold unless a rival is luckier than the best by the half-width.
         hardest = covered = bool(run.verdict.covered)
-        if not result._pairwise and result.control is None:
-            errors = result._sign * (result._values("means") - run.truth.means)
-            hardest = errors.max() - errors[np.argmax(result._sign * run.truth.means)] <= w
+        if not is_pairwise(result) and result.control is None:
+            errors = run.sign * (values_of(result, "means") - run.truth.means)
+            hardest = errors.max() - errors[np.argmax(run.sign * run.truth.means)] <= w
         return found | {"covered": covered, "hardest": hardest}
 
     def many(self, runs: Runs) -> Scene:
@@ -145,22 +146,22 @@ def _decides(run: Run) -> bool:
     """Whether a run does what `_aim` says."""
     if not _directed(run):
         return bool(marked_rows(run.result).any())
-    left = np.flatnonzero(run.result._standing()[0])
+    left = np.flatnonzero(may_be_best(run.result))
     return len(left) == 1 and run.standing(int(left[0])) != "bad"
 
 
 def _intervals(run: Run) -> list[_Interval]:
     result, k = run.result, len(run.names)
     means = np.full(k, np.nan) if run.truth is None else run.truth.means
-    if result._pairwise:
+    if is_pairwise(result):
         a, b = result.intervals.index.codes
     elif result.control is not None:
         b = np.full(k - 1, run.position(result.control))
         a = np.delete(np.arange(k), b[0])
     else:
         a, b = np.arange(k), np.full(k, None)
-    targets = versus_best(means, result._sign) if b[0] is None else means[a] - means[b]
-    columns = a, b, *result._values("intervals").T, targets
+    targets = versus_best(means, run.sign) if b[0] is None else means[a] - means[b]
+    columns = a, b, *values_of(result, "intervals").T, targets
     return list(map(_Interval, *(column.tolist() for column in columns)))
 
 
@@ -169,7 +170,7 @@ _Rows = list[tuple[str, _Interval | str]]
 
 def _listed(run: Run) -> tuple[_Rows, str]:
     """Give a row to each of one procedure's intervals, as far as there is room."""
-    every, pairwise, rows = _intervals(run), run.result._pairwise, _Rows()
+    every, pairwise, rows = _intervals(run), is_pairwise(run.result), _Rows()
     brief = told_apart(run.names, 10)
     for own in every[:_MOST_ROWS]:
         name = run.names[own.a]

@@ -16,7 +16,7 @@ from rsbook.explore.families._family import Family
 from rsbook.explore.families._run import Case
 from rsbook.output._runs import as_runs
 from rsbook.sampling._model import Model, as_model
-from rsbook.sampling._process import Continuing, Process
+from rsbook.sampling._process import Continuing, Process, source_of
 from rsbook.sampling._process import Run as ProcessRun
 from rsbook.sampling._sources import Source
 from rsbook.sampling._streams import Stream
@@ -52,7 +52,7 @@ class OneSystem(Family):
 
     def data(self, case: Case, seed: int) -> Any:
         """Return what the method is given."""
-        return series(case, seed, size(case, "n", case.model._sources[0].length))
+        return series(case, seed, size(case, "n", case.sources[0].length))
 
     def call(self, procedure: Callable[..., Any], case: Case, seed: int, **keywords: Any) -> Any:
         return procedure(self.data(case, seed), **keywords)
@@ -69,11 +69,11 @@ class SeveralRuns(OneSystem):
     def model(self, systems: Any) -> Model:
         if callable(systems) or isinstance(systems, Process):
             process = Process(systems) if callable(systems) else systems
-            return Single(_Rows(process._source), process, process.true_mean)
+            return Single(_Rows(source_of(process)), process, process.true_mean)
         return Model({f"run {i}": row for i, row in enumerate(as_runs(systems, 1, 1), 1)})
 
     def data(self, case: Case, seed: int) -> Any:
-        sources = case.model._sources
+        sources = case.sources
         if sources[0].length is None:
             n, runs = size(case, "n"), size(case, "runs")
             rows = sources[0].read(Stream(seed, _Length(n), True), 0, n * runs)
@@ -122,7 +122,7 @@ def size(case: Case, name: str, default: int | None = None) -> int:
 
 def series(case: Case, seed: int, n: int) -> Floats:
     """Return the first n observations, as the system's own ``sample`` gives them."""
-    source = case.model._sources[0]
+    source = case.sources[0]
     if source.length is not None and n > source.length:
         raise ValueError(f"n is {n:,}, but the record has only {source.length:,}")
     return source.read(Stream(seed, case.model.names[0], source.is_one_run), 0, n)[:n]

@@ -89,7 +89,7 @@ def running_means(run: Run, rule: str = "") -> Scene:
 
 def shortfall(run: Run) -> Scene:
     """Draw what a table holds, and how much more the procedure needs."""
-    sources = run.model._sources
+    sources = run.sources
     have = np.array([source.length or 0 for source in sources])
     more: Ints = run.result.likely.to_numpy()[-len(have) :]
     n0 = given if isinstance(given := run.settings.get("n0"), int) else 0
@@ -159,7 +159,7 @@ def _window(run: Run, most: float, means: Floats) -> Window:
 def _heights(run: Run) -> Limits:
     """Return limits that hold the leading paths once they have begun to settle."""
     if isinstance(run.result, NeedMoreData):
-        sizes = [source.length or 0 for source in run.model._sources]
+        sizes = [source.length or 0 for source in run.sources]
     else:
         sizes = run.result.n.tolist()[-len(run.names) :]
     paths = [np.cumsum(run.sample(i, n)) / np.arange(1, n + 1) for i, n in enumerate(sizes) if n]

@@ -98,7 +98,9 @@ class _Peeked(NamedTuple):
                 raise self.pair.shortage(math.ceil(len(out) * (ratio**2 - 1)))
             n = max(n, len(out) + 1)
 
-    def _total(self) -> int:
+    @property
+    def spent(self) -> int:
+        """The observations of both systems."""
         return 2 * self.stop
 
 

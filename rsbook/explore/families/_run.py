@@ -9,9 +9,10 @@ import numpy as np
 
 from rsbook._numeric import Floats
 from rsbook.explore.sliders._labels import plural, told_apart
-from rsbook.results._base import Truth, Verdict
-from rsbook.results._selection import within_delta
-from rsbook.sampling._model import Model
+from rsbook.results._base import Truth, Verdict, judge
+from rsbook.results._selection import Sampled, total_of, within_delta
+from rsbook.sampling._model import Model, parts_of
+from rsbook.sampling._sources import Source
 from rsbook.sampling._streams import Stream
 
 
@@ -34,6 +35,16 @@ class Case:
         return told_apart([str(name) for name in self.model.names])
 
     @cached_property
+    def sources(self) -> tuple[Source, ...]:
+        """Where each system's observations come from."""
+        return parts_of(self.model).sources
+
+    @property
+    def summarized(self) -> bool:
+        """Whether only the observations' statistics are known."""
+        return any(source.summarized for source in self.sources)
+
+    @cached_property
     def sign(self) -> float:
         """1 if larger is better, and −1 if smaller is."""
         return -1.0 if (self.settings.get("best") or self.model.best) == "min" else 1.0
@@ -41,7 +52,7 @@ class Case:
     @cached_property
     def unit(self) -> str:
         """What one observation is called."""
-        source = self.model._sources[0]
+        source = self.sources[0]
         if source.batch_size > 1:
             return "batch"
         return "observation" if source.is_one_run else "replication"
@@ -95,7 +106,7 @@ class Run(Case):
     def sample(self, system: int, n: int) -> Floats:
         """Return a system's first n observations, as the procedure saw them."""
         stream = Stream(self.seed, self.model.names[system], bool(self.settings.get("crn")))
-        return self.model._sources[system].read(stream, 0, n)[:n]
+        return self.sources[system].read(stream, 0, n)[:n]
 
     def menu(self) -> dict[str, "Run"]:
         """Return this sample's run of each procedure, by name."""
@@ -110,7 +121,7 @@ class Run(Case):
     @cached_property
     def verdict(self) -> Verdict | None:
         """How the run went, if the truth is known."""
-        return None if self.truth is None else self.result._judge(self.truth)
+        return None if self.truth is None else judge(self.result, self.truth)
 
 
 @dataclass(frozen=True)
@@ -130,3 +141,8 @@ class Runs(Case):
         if len(self.procedures) == 1:
             return {"": self}
         return {name: self.again(procedure=name) for name in self.procedures}
+
+
+def spent(result: Any) -> int:
+    """Return the observations that a run took in all, or 0 if its result does not say."""
+    return total_of(result) if isinstance(result, Sampled) else getattr(result, "spent", 0)

@@ -15,11 +15,12 @@ from rsbook._numeric import Floats
 from rsbook._text import amount
 from rsbook.explore.families._family import Family, Quantity
 from rsbook.explore.families._lanes import Lane, chance, lanes
-from rsbook.explore.families._run import Case, Run, Runs
+from rsbook.explore.families._run import Case, Run, Runs, spent
 from rsbook.explore.sliders._labels import INK, counted, label_ends
 from rsbook.explore.sliders._window import Scene, Window, around
 from rsbook.plots._style import BLUE, GREEN, RED, shortened
 from rsbook.results._base import Truth
+from rsbook.results._standard import standard_called
 
 _MOST_DRAWN, _VARIANCES = 10, 500
 
@@ -42,7 +43,7 @@ class Standard(Family):
         window = Window(
             around(0, c, last[rows] - errors, last[rows] + errors, first[rows], truths),
             (len(rows) - 0.5, -0.5 - 0.12 * len(rows)),
-            f"lead over {shortened(str(result._called()), 30)}, ± 2 s.e.",
+            f"lead over {shortened(str(standard_called(result)), 30)}, ± 2 s.e.",
             rows=tuple(str(names[i]) for i in rows),
             right=11,
         )
@@ -65,7 +66,9 @@ class Standard(Family):
             if pick in rows:
                 colour = RED if needless or field.standing(pick) == "bad" else BLUE
                 ax.plot(last[pick], rows.index(pick), "*", color=colour, ms=13, gid="untraced")
-            does = f"keeps {result._called()}" if result.kept else f"switches to {names[pick]}"
+            does = (
+                f"keeps {standard_called(result)}" if result.kept else f"switches to {names[pick]}"
+            )
             why = field.kind_of(pick) * (field.truth is not None or not result.kept)
             why = ", although no alternative is better" if needless else why
             yield f"After {counted(sizes.sum(), run.unit)} in all it {does}{why}."
@@ -75,7 +78,7 @@ class Standard(Family):
     def outcome(self, run: Run) -> dict[str, float]:
         result, (field, home), c = run.result, _field(run), run.result.working["c"]
         leads = _leads(run, result.means, home)
-        found = {"n": result._total(), "lead": np.delete(leads, home).max()}
+        found = {"n": spent(result), "lead": np.delete(leads, home).max()}
         if result.known_mean is None:
             stds, working = result.working["first_stds"].to_numpy(), result.working
             sizes = np.ceil((working["h"] * stds / working["delta"]) ** 2)

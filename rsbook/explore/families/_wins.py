@@ -15,7 +15,7 @@ from rsbook.explore.families._run import Case, Run, Runs
 from rsbook.explore.sliders._labels import INK, Labels, counted
 from rsbook.explore.sliders._window import Scene, Window
 from rsbook.plots._style import BLUE, GREEN, GREY, RED, shortened
-from rsbook.results._base import Truth
+from rsbook.results._base import Truth, values_of
 from rsbook.sampling._model import Model, as_model, parts_of, win_chances_by_name
 from rsbook.sampling._poll import LISTS
 from rsbook.sampling._sampler import Sampler
@@ -99,7 +99,7 @@ class Wins(Family):
         return r, np.array([np.flatnonzero(winners == i).searchsorted(r) for i in range(k)], float)
 
     def outcome(self, run: Run) -> dict[str, float]:
-        return super().outcome(run) | {"length": run.result._values("n")[0]}
+        return super().outcome(run) | {"length": values_of(run.result, "n")[0]}
 
     def many(self, runs: Runs) -> Scene:
         if self._name != "BG":

@@ -19,6 +19,7 @@ from rsbook.explore.sliders._frame import paragraph
 from rsbook.explore.sliders._live import LiveExplorer, stylesheet
 from rsbook.files._limits import MAX_BYTES
 from rsbook.files._read import read
+from rsbook.tables._question import Unclear
 
 _SCRIPT = Path(__file__).with_name("upload.js")
 
@@ -99,8 +100,8 @@ class FileBoard(widgets.VBox):
         try:
             self._data = read(bytes(self._content), **{**self._options, **chosen})
         except (ValueError, ImportError) as error:
-            if not chosen and (measures := getattr(error, "measures", ())):
-                self._offer(tuple(measures))
+            if not chosen and isinstance(error, Unclear) and error.measures:
+                self._offer(error.measures)
                 self.status.value = paragraph(
                     f"{self._name} has several measures. Choose one.", "status"
                 )

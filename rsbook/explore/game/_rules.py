@@ -17,7 +17,7 @@ from rsbook.interactive._study import Study
 from rsbook.results._base import Truth
 from rsbook.results._selection import within_delta
 from rsbook.sampling._errors import PlanTooLarge
-from rsbook.sampling._model import Model
+from rsbook.sampling._model import Model, parts_of
 from rsbook.sampling._streams import generator
 from rsbook.selection._two_stage import rinott
 
@@ -83,7 +83,7 @@ class Game:
         self.real_names = [model.names[i] for i in order]
         self.truth = None if model.true_means is None else model.true_means.to_numpy()[order]
         self.model = Model(
-            {alias: model._sources[i] for alias, i in zip(self.names, order, strict=True)},
+            {alias: parts_of(model).sources[i] for alias, i in zip(self.names, order, strict=True)},
             best=model.best,
             measure=model.measure,
         )

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from rsbook._numeric import sign_of
 from rsbook._text import amount
 from rsbook.explore.game._rules import Game, Rules
-from rsbook.interactive._report import StudyReport
+from rsbook.interactive._report import StudyReport, runs_of
 from rsbook.interactive._runs import pool
 
 # With more systems, a row has no room for a label above its bar.
@@ -66,7 +66,7 @@ def _band(rules: Rules, top: float, whose: str) -> str:
 
 
 def _estimate(rules: Rules, report: StudyReport, name: str) -> str:
-    runs, trace = [run for run in report._runs if run.system == name], ""
+    runs, trace = [run for run in runs_of(report) if run.system == name], ""
     if not runs:
         return ""
     if len(runs) > 1:

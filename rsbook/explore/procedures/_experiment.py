@@ -1,6 +1,5 @@
 """A procedure on some systems, at any setting of the sliders and on any sample."""
 
-import copy
 import inspect
 import time
 from collections.abc import Callable, Mapping
@@ -11,14 +10,14 @@ from rsbook.explore._jobs import GLANCE_SECONDS, Halted, patience
 from rsbook.explore.families._columns import Race
 from rsbook.explore.families._family import Family
 from rsbook.explore.families._register import family_of, resolved
-from rsbook.explore.families._run import Case, Run
+from rsbook.explore.families._run import Case, Run, spent
 from rsbook.explore.procedures._dials import LABELS, dials
 from rsbook.explore.procedures._memory import Memory, Remembered
 from rsbook.explore.sliders._panel import Settings
 from rsbook.explore.sliders._slider import Slider
 from rsbook.models._resampled import resampled
 from rsbook.sampling._errors import NeedMoreData, SimulationError
-from rsbook.sampling._model import Model, as_model
+from rsbook.sampling._model import Model, as_model, parts_of, with_sources
 from rsbook.sampling._sources import Source
 from rsbook.sampling._streams import Stream, generator
 
@@ -154,17 +153,15 @@ class Experiment:
         model = family.model(self.systems(**shape) if self._made else self.systems)
         model = as_model(model, measure)
         if redrawn:
-            columns = zip(model.names, model._sources, strict=True)
+            columns = zip(model.names, parts_of(model).sources, strict=True)
             data = {
                 name: source.read(Stream(0, name, False), 0, source.length or 0)
                 for name, source in columns
             }
             model = resampled(data, best=model.best, measure=model.measure)
-            # The table's means are estimates, and no truth to judge by.
-            model._true_means = None
-        wrapped = copy.copy(model)
-        wrapped._sources = tuple(map(self._wrapped, model._sources))
-        return wrapped
+        # A table's means are estimates, and no truth to judge by.
+        sources = tuple(map(self._wrapped, parts_of(model).sources))
+        return with_sources(model, sources, truth=not redrawn)
 
     def _wrapped(self, source: Source) -> Source:
         simulated = source.length is None and not source.summarized
@@ -194,7 +191,7 @@ class Experiment:
         except NeedMoreData as short:
             result = short
         if not isinstance(result, NeedMoreData):
-            cost = result._total() if hasattr(result, "_total") else self.memory.count(seed)
+            cost = spent(result) or self.memory.count(seed)
             self.latest = own, cost, time.perf_counter() - self.memory.seconds - began
 
         def again(**changes: Any) -> Run:
@@ -212,4 +209,4 @@ class Experiment:
 
 
 def _is_recorded(model: Model) -> bool:
-    return all(source.length is not None for source in model._sources)
+    return all(source.length is not None for source in parts_of(model).sources)

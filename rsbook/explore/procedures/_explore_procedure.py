@@ -105,7 +105,7 @@ def board_of(
     """Put the three views together."""
     experiment = long_run.experiment
     family, case = experiment.family({}), experiment.case({})
-    repeatable = not case.model._summarized and (family.redraws or not experiment.recorded)
+    repeatable = not case.summarized and (family.redraws or not experiment.recorded)
     # The book's text discusses its own models' cautions.
     views = [View(ONE_RUN, [one_run(experiment, seed, not long_run.stored)], family.one_alt)]
     if repeatable:

@@ -41,7 +41,7 @@ def one_run(experiment: Experiment, seed: int, cautions: bool) -> Fitted:
             with patience(_PATIENCE_SECONDS):
                 run = experiment.run(**settings)
                 if isinstance(run.result, NeedMoreData):
-                    return f"No result: {run.result}" if run.model._summarized else shortfall(run)
+                    return f"No result: {run.result}" if run.summarized else shortfall(run)
                 made = experiment.family(settings).one(run)
         except Halted:
             postpone(jobs.setdefault(tuple(settings.values()), _Unfinished(experiment, settings)))

@@ -34,7 +34,7 @@ class Labels:
     """Places labels on some axes, clear of each other and of the lines that it is told of."""
 
     def __init__(self, ax: Axes) -> None:
-        self._ax, self._edges = ax, ax.bbox.extents.tolist()
+        self._ax, self._edges = ax, list(map(float, ax.bbox.extents))
         self._points = np.empty((2, 0))
         self._boxes: list[tuple[float, float, float, float, int]] = []
 
