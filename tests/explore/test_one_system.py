@@ -100,6 +100,16 @@ def test_a_recorded_run_is_used_whole_and_never_redrawn():
     assert "misses the true mean" in known._picture.value
 
 
+def test_one_of_several_outputs_may_be_chosen():
+    def both(rng):
+        while True:
+            yield {"wait": 0.0, "cost": rng.normal(500, 1)}
+
+    for method, own in [(rs.batch_means, {}), (rs.replication_deletion, {"runs": 3, "warm_up": 1})]:
+        explorer = explore_procedure(method, both, n=100, measure="cost", **own)
+        assert abs(explorer.board.source.experiment.run(1).result.estimate - 500) < 1
+
+
 def test_recorded_runs_may_differ_in_length():
     runs = [QUEUE.sample(n, rng=n) for n in (300, 320, 350)]
     explorer = explore_procedure(rs.replication_deletion, runs, warm_up=20)

@@ -35,7 +35,7 @@ class Single(Model):
 class OneSystem(Family):
     """A method for one run. ``n`` is its length, which for a record is by default all of it."""
 
-    takes: tuple[str, ...] = ("n",)
+    takes: tuple[str, ...] = ("n", "measure")
     no_truth = "The true mean is unknown, so no run is judged."
     # Redrawing the values of a run would destroy their correlation.
     kept, redraws, refits = 40, False, True
@@ -64,7 +64,7 @@ class OneSystem(Family):
 class SeveralRuns(OneSystem):
     """A method for ``runs`` independent runs of length ``n``, or for recorded runs."""
 
-    takes: tuple[str, ...] = ("n", "runs", "expected")
+    takes: tuple[str, ...] = (*OneSystem.takes, "runs", "expected")
 
     def model(self, systems: Any) -> Model:
         if callable(systems) or isinstance(systems, Process):

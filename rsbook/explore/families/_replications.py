@@ -38,7 +38,7 @@ class Replications(Estimates):
     """The t interval. At the clinic, ``interval`` may take it from within the first day."""
 
     one_alt = "The output of each replication, and the interval for their mean"
-    takes, all_drawn, redraws = ("n", "interval"), ("interval",), True
+    takes, all_drawn = (*Estimates.takes, "interval"), ("interval",)
 
     def model(self, systems: Any) -> Model:
         if isinstance(systems, Clinic) and systems._sources[0].batch_size == 1:
@@ -183,7 +183,7 @@ class Stopping(Estimates):
             ax.plot(n, y, color=BLUE, lw=1.4, gid="swept")
             for edge in (y - beta, y + beta):
                 ax.plot(n, edge, "--", color=INK, lw=0.8, gid="swept untraced")
-            for line in (y, y - beta, y + beta):
+            for line in (y, y - beta, y + beta, y[-1] if truth is None else truth):
                 labels.avoid(n, line)
             label_ends(ax, truth_line(ax, run))
             labels.put(n0, ax.get_ylim()[0], "← no look before n₀", GREY)

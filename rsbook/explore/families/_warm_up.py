@@ -40,11 +40,12 @@ class Deletion(SeveralRuns, Estimates):
     def one(self, run: Run) -> Scene:
         def average(own: Run) -> Floats:
             rows = self.data(own, own.seed)
-            n = min(map(len, rows))
-            return np.mean([row[: n : math.ceil(n / 120)] for row in rows], axis=0)
+            if isinstance(rows, list):
+                rows = np.array([row[: min(map(len, rows))] for row in rows])
+            return np.asarray(rows[:, :: math.ceil(rows.shape[1] / 120)].mean(axis=0))
 
         rows, cutoff = self.data(run, run.seed), run.settings["warm_up"]
-        y, n = average(run), min(map(len, rows))
+        y, n = average(run), min(map(len, rows)) if isinstance(rows, list) else rows.shape[1]
         window = Window(
             (0, n), heights(run, average), "observation", run.model.measure, right=MARGIN
         )
@@ -56,7 +57,7 @@ class Deletion(SeveralRuns, Estimates):
             _discarded(ax, labels, cutoff)
             labels.put(n, ax.get_ylim()[0], f"line: the average of {counted(len(rows), 'run')}")
             yield f"The first {cutoff:,} observations of each run are discarded."
-            cost = counted(sum(map(len, rows)), "observation")
+            cost = counted(run.result.n + run.result.dropped, "observation")
             yield f"At a cost of {cost}, the interval is {band(ax, run, cutoff)}."
 
         return Scene(window, draw)
@@ -134,7 +135,7 @@ class Welch(SeveralRuns):
     def many(self, runs: Runs) -> Scene:
         values, short = runs.outcomes["suggested"], runs.outcomes["too short"] == 1
         rows = [
-            Lane(name, values[own], [""] * own.sum(), counted(own.sum(), "pilot"))
+            Lane(name, values[own], [""] * own.sum(), f"{own.sum()}")
             for name, own in (("levels off", ~short), ("too short", short))
         ]
         said = f"Each dot is the cutoff that the package reads from one of {len(values)} pilots."

@@ -50,7 +50,7 @@ def explore_procedure(
         Simulators or a table, as the procedure takes them; or a function of some of the
         settings that returns them. A table's trials redraw its values with replacement.
         A method of output analysis takes one system: a Process, a simulator or a record. A
-        record of correlated values has no trials.
+        record then has no trials, except for :func:`~rsbook.sequential_mean`.
     rng : int, default 1
         The first sample's seed. Each new sample takes the next.
     trials : int, default 400
