@@ -86,7 +86,7 @@ def _growth(run: Run) -> Scene:
     reviews = _reviews(run)
     lengths, path = np.array([row[:2] for row in reviews]).T
     variance = getattr(getattr(run.model, "made_from", None), "variance_parameter", None)
-    sigma, x = math.sqrt(variance or 0), (_LENGTHS[0] / 1.3, lengths[-1] * 1.3)
+    sigma, x = math.sqrt(variance or 0), (_LENGTHS[0] / 1.4, lengths[-1] * 2)
     y = 0, max(1.4 * sigma, (1.05 if sigma else 1.2) * path.max()) or 1
     window = Window(x, y, "observations so far", "√V, the estimate of σ", xlog=True, right=8)
 
@@ -95,6 +95,7 @@ def _growth(run: Run) -> Scene:
         if sigma:
             ax.axhline(sigma, color=GREEN, lw=1.4, gid="untraced")
             label_ends(ax, [(sigma, "true σ", GREEN)])
+            labels.avoid(x, sigma)
         ax.plot(lengths, path, color=BLUE, lw=1.6, gid="swept")
         labels.avoid(lengths, path)
         for n, root, b, m, p, rule in reviews:
