@@ -13,7 +13,7 @@ from rsbook.explore._mode import static
 GLANCE_SECONDS = 0.25
 
 
-class Job(Protocol):
+class Postponed(Protocol):
     """Work that is done a piece at a time. Unless it is ``automatic``, it waits to be asked for."""
 
     automatic: bool
@@ -29,14 +29,14 @@ class Halted(BaseException):
     """A simulation was cut short. It is no Exception, so that no procedure can catch it."""
 
 
-_POSTPONED: ContextVar[dict[Job, None] | None] = ContextVar("postponed", default=None)
+_POSTPONED: ContextVar[dict[Postponed, None] | None] = ContextVar("postponed", default=None)
 _HALT: ContextVar[Callable[[], bool]] = ContextVar("halt", default=bool)
 
 
 @contextmanager
-def postponing() -> Iterator[dict[Job, None]]:
+def postponing() -> Iterator[dict[Postponed, None]]:
     """Let jobs answer with what they have so far, and collect those that need more."""
-    unfinished: dict[Job, None] = {}
+    unfinished: dict[Postponed, None] = {}
     token = _POSTPONED.set(unfinished)
     try:
         yield unfinished
@@ -44,7 +44,7 @@ def postponing() -> Iterator[dict[Job, None]]:
         _POSTPONED.reset(token)
 
 
-def postpone(job: Job) -> bool:
+def postpone(job: Postponed) -> bool:
     """Hand a job to the live explorer that is drawing, and return whether there is one."""
     if (unfinished := _POSTPONED.get()) is not None:
         unfinished[job] = None

@@ -1,6 +1,8 @@
 """Explorers in Binder's JupyterLab, and the core chapters' with other settings and models."""
 
+import json
 import os
+import re
 
 import numpy as np
 import pandas as pd
@@ -104,3 +106,90 @@ def test_an_upload_beyond_jupyters_limit_on_a_message_gives_a_result(tab, start,
     path.write_text("a,b\n1,2\n3,oops\n5,6\n")
     tab.get_by_label("Upload", exact=True).set_input_files(path)
     says(tab.get_by_role("alert").filter(has_text="large.csv"), "oops")
+
+
+# What each explorer opens at, and then its caption in one run and its readings after some trials.
+PROBE = """
+import html, json, re
+from rsbook.explore.sliders._live import LiveExplorer
+
+def words(widget):
+    return " ".join(html.unescape(re.sub("<.*?>", " ", widget.value)).split())
+
+def report(explorer):
+    said, long_run = words(explorer._picture), explorer.board.source
+    tally = long_run.measurement._tally(tuple(long_run.experiment.start.values()))
+    while tally.trials < 20:
+        tally.extend()
+    explorer._go(view="Many runs")
+    start = {name: control.value for name, control in explorer.controls.items()}
+    return [start, " | ".join([said, words(explorer._picture), words(explorer._readings)])]
+
+print(json.dumps([report(x) for x in list(globals().values()) if isinstance(x, LiveExplorer)][-1]))
+"""
+AIRLINE = "rs.models.airline().batched(20)"
+UNKNOWN = "rs.Model({n: lambda rng, m=m: rng.normal(m) for n, m in zip('abcd', [4, 1, 9, 5])}, best='min')"
+CHANGES = {
+    "2, effort": (
+        ("interactive", 0, {"delta": 0.5}),
+        (
+            "airline = rs.models.airline()",
+            "airline = rs.models.normal([10, 11, 12, 11.5, 13], sigma=8)",
+        ),
+        "selects System 5, the best",
+    ),
+    "2, peeking": (
+        ("interactive", -1, {"delta": 3500, "alpha": 0.1, "n0": 20}),
+        None,
+        "promised 90%",
+    ),
+    "3, settings": (
+        ("two-stage", 0, {"delta": 5000, "n0": 10, "alpha": 0.05}),
+        None,
+        "promised 95%.* 2,000 trials",
+    ),
+    "3, between stops": (
+        ("two-stage", 0, {"delta": 3333, "n0": 17, "alpha": 0.07}),
+        None,
+        "promised 93%",
+    ),
+    "3, five systems": (
+        ("two-stage", 0, {"delta": 0.4}),
+        (AIRLINE, "rs.models.normal([10, 11, 12, 11.5, 9])"),
+        r"selects System 3, the best.*the best in (19|20),.* (95|100)\.0%",
+    ),
+    "3, no truth": (
+        ("two-stage", 0, {"delta": 1}),
+        (AIRLINE, UNKNOWN),
+        "selects b as having the smallest mean.*b is selected most often.*no run is judged",
+    ),
+    "6": (
+        ("multinomial", 0, {"theta": 2.1, "alpha": 0.07}),
+        ("[115, 20], [0.75, 0.25]", "[115, 20], [0.30, 0.70]"),
+        "selects Steady, the most likely winner.*the best in (1[89]|20).*promised 93%",
+    ),
+    "7": (
+        ("comparisons", 0, {"alpha": 0.07}),
+        ("rs.models.airline().true_means, sigma=22_600", "[10, 11, 12, 11.5], sigma=1"),
+        "System 3 is declared the best.*promised 93%",
+    ),
+    "11": (
+        ("batching", 0, {"alpha": 0.07}),
+        ('rs.models.mm1(rho, start="steady")', "rs.models.ar1(rho, mean=-40)"),
+        r"[−-](39\.9|40).*promised 93%",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CHANGES)
+def test_a_core_explorer_follows_the_settings_and_the_model(binder, name):
+    (page, number, settings), model, expected = CHANGES[name]
+    notebook = binder.notebook(page)
+    change_settings(notebook, **settings)
+    sources = [cell.source for cell in until_explorer(notebook, number)]
+    if model:
+        assert "".join(sources).count(model[0]) == 1
+        sources = [source.replace(*model) for source in sources]
+    (printed,) = binder.run([*sources, PROBE]).cells[-1].outputs
+    start, said = json.loads(printed.text)
+    assert settings.items() <= start.items() and re.search(expected, said), said

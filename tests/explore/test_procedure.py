@@ -304,6 +304,8 @@ def test_stored_trials_serve_only_their_own_model(monkeypatch, tmp_path):
     ("procedure", "settings", "reason"),
     [
         ("kn", {"delta": 1}, "must be a function"),
+        (rs.asap, {}, "no drawing for asap"),
+        ({"a": rs.kn, "b": rs.mcb}, {"delta": 1, "best": "min"}, "of one kind"),
         (rs.kn, {"best": "min"}, "needs a value for delta"),
         (rs.kn, {"delta": 1}, "best"),
         (rs.kn, {"delta": -1, "best": "min"}, "delta"),

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from rsbook._numeric import Floats
 from rsbook.explore.families._estimates import MARGIN, Estimates, band, heights, reported
-from rsbook.explore.families._run import Run
+from rsbook.explore.families._run import OneRun
 from rsbook.explore.sliders._labels import INK, Labels, counted, label_ends
 from rsbook.explore.sliders._window import Scene, Window
 from rsbook.plots._style import BLUE, GREEN, RED
@@ -21,12 +21,12 @@ _MOST_BARS, _MOST_DOTS = 64, 2048
 _LENGTHS = [35 * 2**i for i in range(24)]
 
 
-class Batches(Estimates):
+class BatchedSeries(Estimates):
     """Batch means and its relatives."""
 
     one_alt = "One run's batch means and their interval, or the estimate of σ as the run grows"
 
-    def one(self, run: Run) -> Scene:
+    def one(self, run: OneRun) -> Scene:
         # If any rule in a menu reviews the run as it grows, all are shown at its reviews.
         if any("reviews" in other.result.working for other in run.home().menu().values()):
             return _growth(run)
@@ -54,7 +54,7 @@ class Batches(Estimates):
         return Scene(window, draw)
 
 
-def _means(run: Run) -> Floats:
+def _means(run: OneRun) -> Floats:
     return np.asarray(run.result.working["batch_means"])
 
 
@@ -65,7 +65,7 @@ def _correlation(means: Floats) -> str:
     return f" Neighbours have correlation {z[1:] @ z[:-1] / (z @ z):z.2f}.".replace("-", "−")
 
 
-def _reviews(run: Run) -> list[tuple[int, float, int, int, float | None, str]]:
+def _reviews(run: OneRun) -> list[tuple[int, float, int, int, float | None, str]]:
     """Return n, the estimate of σ, b, m, and any p-value and next step, as the run grows."""
     if (table := run.result.working.get("reviews")) is not None:
         columns = "n", "sigma", "batches", "batch_size", "pvalue", "rule"
@@ -81,7 +81,7 @@ def _reviews(run: Run) -> list[tuple[int, float, int, int, float | None, str]]:
     return rows
 
 
-def _growth(run: Run) -> Scene:
+def _growth(run: OneRun) -> Scene:
     """Draw the estimate of σ at each review, with its batch size."""
     reviews = _reviews(run)
     lengths, path = np.array([row[:2] for row in reviews]).T

@@ -15,7 +15,7 @@ from rsbook._text import amount
 from rsbook.explore.families._columns import Columns, by_procedure, remove, sizes
 from rsbook.explore.families._family import Family, Quantity
 from rsbook.explore.families._lanes import picks
-from rsbook.explore.families._run import Case, Run, Runs
+from rsbook.explore.families._run import Case, ManyRuns, OneRun
 from rsbook.explore.sliders._labels import INK, counted
 from rsbook.explore.sliders._window import Scene, around
 from rsbook.plots._style import BLUE, GREEN
@@ -34,7 +34,7 @@ class Budget(Family):
     def __init__(self) -> None:
         self._known: WeakKeyDictionary[Model, dict[str, Ints]] = WeakKeyDictionary()
 
-    def one(self, run: Run) -> Scene:
+    def one(self, run: OneRun) -> Scene:
         alone = len(run.procedures) == 1
         columns = Columns(run, first=int(alone))
         spent = max((own.result.working["leaders"].index for own in columns.runs.values()), key=len)
@@ -60,7 +60,7 @@ class Budget(Family):
             window = window._replace(xticks=estimates.ticks, xlabel=f"means; {window.xlabel}")
         return Scene(window, draw)
 
-    def _sizes(self, run: Run, spent: int) -> Ints:
+    def _sizes(self, run: OneRun, spent: int) -> Ints:
         """Return the sizes part of the way, which are those of a run with a smaller budget."""
         known = self._known.setdefault(run.model, {})
         if (key := repr((run.seed, {**run.settings, "budget": spent}))) not in known:
@@ -69,14 +69,14 @@ class Budget(Family):
             known[key] = sizes(run.again(budget=spent))
         return known[key]
 
-    def outcome(self, run: Run) -> dict[str, float]:
+    def outcome(self, run: OneRun) -> dict[str, float]:
         found = super().outcome(run)
         pick = int(found["pick"])
         if run.losses is None:
             return found | {"given": sizes(run)[pick]}
         return found | {"given": sizes(run)[run.losses.argmin()], "loss": run.losses[pick]}
 
-    def many(self, runs: Runs) -> Scene:
+    def many(self, runs: ManyRuns) -> Scene:
         whose = "the selected system" if runs.truth is None else "the true best"
         xlabel = f"{runs.units} given to {whose}"
         if len(runs.procedures) > 1:
@@ -95,7 +95,7 @@ class Budget(Family):
 class _Estimates:
     """The first column, of means and error bars, on a scale that holds the first stage's."""
 
-    def __init__(self, run: Run, rows: list[int]) -> None:
+    def __init__(self, run: OneRun, rows: list[int]) -> None:
         self._run, self._rows = run, rows
         samples = [run.sample(i, n) for i, n in zip(rows, sizes(run)[rows], strict=True)]
         self._samples, self._y = samples, np.arange(len(rows))

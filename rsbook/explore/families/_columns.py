@@ -11,7 +11,7 @@ from rsbook._numeric import Ints
 from rsbook.explore.families._family import Family
 from rsbook.explore.families._lanes import Lane, lanes
 from rsbook.explore.families._paths import decision
-from rsbook.explore.families._run import Run, Runs
+from rsbook.explore.families._run import ManyRuns, OneRun
 from rsbook.explore.sliders._labels import INK, counted
 from rsbook.explore.sliders._window import CHARACTER, Scene, Window
 from rsbook.plots._style import BLUE, GREY, RED, literal
@@ -26,7 +26,7 @@ _FILLED, _BAR = 0.76, "#B4B4B4"
 class Columns:
     """The layout for a run of each procedure in the menu, after ``first`` columns for other use."""
 
-    def __init__(self, run: Run, first: int = 0) -> None:
+    def __init__(self, run: OneRun, first: int = 0) -> None:
         self.runs, self._first = _finished(run), first
         started = _finished(run.home())
         home = list(started.values()) or [run]
@@ -99,7 +99,7 @@ class Columns:
         return " ".join(f"{name} {words}." for words, names in said.items() for name in names)
 
 
-def sizes(run: Run) -> Ints:
+def sizes(run: OneRun) -> Ints:
     """Return each system's sample size, without that of any standard."""
     return np.asarray(values_of(run.result, "n")[-len(run.names) :])
 
@@ -110,23 +110,23 @@ def remove(marks: Sequence[Any]) -> None:
         mark.remove()
 
 
-def _finished(run: Run) -> dict[str, Run]:
+def _finished(run: OneRun) -> dict[str, OneRun]:
     return {n: own for n, own in run.menu().items() if not isinstance(own.result, NeedMoreData)}
 
 
-def _chosen(run: Run) -> list[int]:
+def _chosen(run: OneRun) -> list[int]:
     kept = [run.result.selected] if hasattr(run.result, "selected") else run.result.subset
     return [run.position(name) for name in kept if name in run.model.names]
 
 
-class Race(Family):
+class SideBySide(Family):
     """Procedures that select by the means, side by side on the same observations."""
 
     one_alt = "Each system's sample size as a bar, in a column for each procedure"
     many_alt = "The cost of each run, in a row for its procedure"
     together = True
 
-    def one(self, run: Run) -> Scene:
+    def one(self, run: OneRun) -> Scene:
         columns = Columns(run)
         every = {name: sizes(own) for name, own in columns.runs.items()}
         n0, most = min(n.min() for n in every.values()), max(n.max() for n in every.values())
@@ -144,15 +144,15 @@ class Race(Family):
 
         return Scene(columns.window, draw)
 
-    def outcome(self, run: Run) -> dict[str, float]:
+    def outcome(self, run: OneRun) -> dict[str, float]:
         found = super().outcome(run)
         return {name: found[name] for name in ("n", "correct") if name in found}
 
-    def many(self, runs: Runs) -> Scene:
+    def many(self, runs: ManyRuns) -> Scene:
         return by_procedure(runs, "n", f"cost of a run ({runs.units} in all)")
 
 
-def by_procedure(runs: Runs, along: str, xlabel: str) -> Scene:
+def by_procedure(runs: ManyRuns, along: str, xlabel: str) -> Scene:
     """Draw the runs along an outcome, in a lane for each procedure that has any yet."""
     rows = []
     for name, own in runs.menu().items():

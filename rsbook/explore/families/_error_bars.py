@@ -11,7 +11,7 @@ from rsbook._text import amount
 from rsbook.explore.families._family import Family, Quantity
 from rsbook.explore.families._informal import Look, Looks
 from rsbook.explore.families._lanes import picks
-from rsbook.explore.families._run import Case, Run, Runs, spent
+from rsbook.explore.families._run import Case, ManyRuns, OneRun, spent
 from rsbook.explore.sliders._labels import INK, counted
 from rsbook.explore.sliders._window import Limits, Scene, Window, around
 from rsbook.plots._style import BLUE, GREEN, GREY, RED
@@ -25,7 +25,7 @@ class ErrorBars(Family):
     one_alt = "Each system's sample mean, with a bar of two standard errors on each side"
     many_alt = "The winner's sample mean in each run, in a row for the system that won"
 
-    def one(self, run: Run) -> Scene:
+    def one(self, run: OneRun) -> Scene:
         looks: Sequence[Look] = run.result.looks
         leaders = np.argsort(-run.sign * looks[-1].means, kind="stable").tolist()
         rows = sorted(list(dict.fromkeys([looks[-1].leader, *leaders]))[:_MOST_ROWS])
@@ -56,7 +56,7 @@ class ErrorBars(Family):
 
         return Scene(window, draw)
 
-    def outcome(self, run: Run) -> dict[str, float]:
+    def outcome(self, run: OneRun) -> dict[str, float]:
         last = run.result.looks[-1]
         found = {"n": spent(run.result), "pick": last.leader}
         if run.truth is None:
@@ -65,7 +65,7 @@ class ErrorBars(Family):
         found["luck"] = last.means[last.leader] - run.truth.means[last.leader]
         return found | {"correct": standing == "best", "good": standing != "bad"}
 
-    def many(self, runs: Runs) -> Scene:
+    def many(self, runs: ManyRuns) -> Scene:
         along = "mean" if runs.truth is None else "luck"
         label = "winner's sample mean" + " − its true mean" * (along == "luck")
         window, dots = picks(runs, math.nan, along, label)
@@ -93,7 +93,7 @@ class ErrorBars(Family):
 class Log(ErrorBars):
     """The cost is in hours, beside that of bringing every standard error to δ/2."""
 
-    def outcome(self, run: Run) -> dict[str, float]:
+    def outcome(self, run: OneRun) -> dict[str, float]:
         last, each = run.result.looks[-1], run.settings["seconds_each"] / 3600
         projected = np.sum(last.n * (2 * last.errors / run.settings["delta"]) ** 2)
         hours = {"hours": each * spent(run.result), "projected": each * projected}
@@ -104,7 +104,7 @@ class Log(ErrorBars):
         return Quantity("Hours", lines, log=True)
 
 
-def _extent(run: Run, rows: list[int] | None, margin: float) -> Limits:
+def _extent(run: OneRun, rows: list[int] | None, margin: float) -> Limits:
     """Return limits that hold the last bars and the true means."""
     last = run.result.looks[-1]
     own = np.argsort(-run.sign * last.means)[:_MOST_ROWS] if rows is None else rows
@@ -112,7 +112,7 @@ def _extent(run: Run, rows: list[int] | None, margin: float) -> Limits:
     return around(*ends, [] if run.truth is None else run.truth.means[own], margin=margin)
 
 
-def _bars(ax: Axes, run: Run, look: Look, rows: list[int]) -> list[Any]:
+def _bars(ax: Axes, run: OneRun, look: Look, rows: list[int]) -> list[Any]:
     """Draw a row for each system that has been run, and return the marks."""
     (low, high), marks = ax.get_xlim(), list[Any]()
     colours = [BLUE if i == look.leader else GREY if i in look.dropped else INK for i in rows]
@@ -144,7 +144,7 @@ def _both(mean: float, half: float) -> str:
     return " ± ".join(amount(round(float(x), digits)) for x in (mean, half)).replace("-", "−")
 
 
-def _truth(ax: Axes, run: Run, rows: list[int]) -> None:
+def _truth(ax: Axes, run: OneRun, rows: list[int]) -> None:
     if run.truth is None or run.losses is None:
         return
     y, (low, high), top = np.arange(len(rows)), ax.get_xlim(), ax.get_ylim()[1]

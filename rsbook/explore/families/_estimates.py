@@ -13,7 +13,7 @@ from rsbook._text import percent
 from rsbook.explore.families._family import Quantity
 from rsbook.explore.families._lanes import chance
 from rsbook.explore.families._one_system import OneSystem, shared, true_mean
-from rsbook.explore.families._run import Case, Run, Runs
+from rsbook.explore.families._run import Case, ManyRuns, OneRun
 from rsbook.explore.sliders._labels import INK, label_ends
 from rsbook.explore.sliders._window import Limits, Scene, Window, around
 from rsbook.plots._style import BLUE, GREEN, RED
@@ -37,7 +37,7 @@ class Estimates(OneSystem):
         """Return how far the estimates are known to be from the true mean on average, or NaN."""
         return math.nan
 
-    def outcome(self, run: Run) -> dict[str, float]:
+    def outcome(self, run: OneRun) -> dict[str, float]:
         return self.scores(run, (run.result.lower + run.result.upper) / 2, run.result.half_width)
 
     def scores(self, case: Case, centre: Any, half: Any) -> dict[str, Any]:
@@ -47,7 +47,11 @@ class Estimates(OneSystem):
         return {"centre": error, "half": half} | (judged if case.truth else {})
 
     def trials(
-        self, procedure: Callable[..., Any], case: Case, seeds: list[int], run: Callable[[int], Run]
+        self,
+        procedure: Callable[..., Any],
+        case: Case,
+        seeds: list[int],
+        run: Callable[[int], OneRun],
     ) -> Any:
         def halves(df: Any, errors: Floats) -> Floats:
             return np.asarray(
@@ -67,7 +71,7 @@ class Estimates(OneSystem):
             notes.update(centre=centre, df=df, errors=errors)
         return self.scores(case, centre, half)
 
-    def many(self, runs: Runs) -> Scene:
+    def many(self, runs: ManyRuns) -> Scene:
         origin, half = self.origin(runs), runs.outcomes["half"]
         centre, count = origin + runs.outcomes["centre"], len(half)
         missed = runs.outcomes.get("covered", np.ones(count)) == 0
@@ -105,7 +109,7 @@ class Estimates(OneSystem):
         return Quantity("Mean half-width", {"half-width": "half"}, log=True)
 
 
-def _reach(runs: Runs, middle: float, share: float) -> float:
+def _reach(runs: ManyRuns, middle: float, share: float) -> float:
     """Return the distance from the middle within which a share of the intervals lie."""
     reaches = np.sort(abs(runs.outcomes["centre"] - middle) + runs.outcomes["half"])
     return float(reaches[int(share * (len(reaches) - 1))])
@@ -132,13 +136,13 @@ def truth_line(ax: Axes, case: Case) -> list[tuple[float, str, str]]:
     return [(mean, "true mean", GREEN)]
 
 
-def misses(run: Run) -> bool:
+def misses(run: OneRun) -> bool:
     """Whether a run's interval is known to miss the true mean."""
     mean = true_mean(run)
     return mean is not None and not run.result.lower <= mean <= run.result.upper
 
 
-def band(ax: Axes, run: Run, left: float = 0) -> str:
+def band(ax: Axes, run: OneRun, left: float = 0) -> str:
     """Draw a run's interval across the axes, with the true mean, and put it in words."""
     result, colour = run.result, RED if misses(run) else BLUE
     x = [left, ax.get_xlim()[1]]
@@ -150,7 +154,7 @@ def band(ax: Axes, run: Run, left: float = 0) -> str:
     return reported(run)
 
 
-def reported(run: Run) -> str:
+def reported(run: OneRun) -> str:
     """Write a run's interval, and any verdict on it."""
     result = run.result
     digits = max(1 - math.floor(math.log10(result.half_width or 1)), 0)
@@ -159,7 +163,7 @@ def reported(run: Run) -> str:
     return f"{centre:z,.{digits}f} ± {half:,.{digits}f}{verdict}".replace("-", "−")
 
 
-def heights(run: Run, marks: Callable[[Run], Any]) -> Limits:
+def heights(run: OneRun, marks: Callable[[OneRun], Any]) -> Limits:
     """Return limits that fit the marks at the starting values, unless this interval needs more."""
     home, result = run.home(), run.result
     home = run if isinstance(home.result, NeedMoreData) else home

@@ -8,7 +8,7 @@ import numpy as np
 
 from rsbook.explore.families._lanes import picks
 from rsbook.explore.families._paths import running_means
-from rsbook.explore.families._run import Case, Run, Runs, spent
+from rsbook.explore.families._run import Case, ManyRuns, OneRun, spent
 from rsbook.explore.sliders._window import Scene
 from rsbook.results._base import Truth
 from rsbook.sampling._model import Model, as_model
@@ -65,11 +65,16 @@ class Family:
         """Run the procedure once, with those of the settings that it takes."""
         return procedure(case.model, rng=seed, **keywords)
 
-    def one(self, run: Run) -> Scene | str:
+    def one(self, run: OneRun) -> Scene | str:
         """Draw one run."""
+        if not hasattr(run.result, "selected") and not hasattr(run.result, "subset"):
+            return (
+                "A function of your own must return a selection or a subset. To fix another "
+                "method's keywords, use functools.partial."
+            )
         return running_means(run)
 
-    def outcome(self, run: Run) -> dict[str, float]:
+    def outcome(self, run: OneRun) -> dict[str, float]:
         """Return what is recorded of each trial."""
         result = run.result
         found = {"n": spent(result)}
@@ -83,7 +88,11 @@ class Family:
         }
 
     def trials(
-        self, procedure: Callable[..., Any], case: Case, seeds: list[int], run: Callable[[int], Run]
+        self,
+        procedure: Callable[..., Any],
+        case: Case,
+        seeds: list[int],
+        run: Callable[[int], OneRun],
     ) -> Any:
         """Return a table of outcomes with a row for each seed, whose trial is ``run(seed)``."""
         return [self.outcome(run(seed)) for seed in seeds]
@@ -92,7 +101,7 @@ class Family:
         """Return the mean of each outcome for normal systems, without any trials."""
         raise ValueError("this procedure has no exact curves; leave out exact=True")
 
-    def many(self, runs: Runs) -> Scene | str:
+    def many(self, runs: ManyRuns) -> Scene | str:
         """Draw the first trials."""
         return picks(runs, self.promise(runs))
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from rsbook._text import amount
 from rsbook.explore.families._family import Family, Quantity
 from rsbook.explore.families._lanes import Lane, lanes
-from rsbook.explore.families._run import Case, Run, Runs, spent
+from rsbook.explore.families._run import Case, ManyRuns, OneRun, spent
 from rsbook.explore.sliders._labels import INK, label_ends, told_apart
 from rsbook.explore.sliders._window import Scene, Window, around
 from rsbook.plots._style import BLUE, GREEN, GREY, RED, literal, shortened
@@ -42,7 +42,7 @@ class Intervals(Family):
     many_alt = "A row of runs for each procedure: those that decide, and those with a miss"
     takes, together, stepped = (), True, False
 
-    def one(self, run: Run) -> Scene:
+    def one(self, run: OneRun) -> Scene:
         runs = {n: own for n, own in run.menu().items() if isinstance(own.result, Comparison)}
         rows, xlabel = _grouped(runs) if len(runs) > 1 else _listed(run)
         shown = [(y, row) for y, (_, row) in enumerate(rows) if isinstance(row, _Interval)]
@@ -78,7 +78,7 @@ class Intervals(Family):
 
         return Scene(window, draw)
 
-    def outcome(self, run: Run) -> dict[str, float]:
+    def outcome(self, run: OneRun) -> dict[str, float]:
         result = run.result
         lower, gap, upper = values_of(result, "intervals").T
         w = float(np.minimum(upper - gap, gap - lower).mean())
@@ -93,7 +93,7 @@ class Intervals(Family):
             hardest = errors.max() - errors[np.argmax(run.sign * run.truth.means)] <= w
         return found | {"covered": covered, "hardest": hardest}
 
-    def many(self, runs: Runs) -> Scene:
+    def many(self, runs: ManyRuns) -> Scene:
         rows, counts, ends = [], [], []
         for name, own in runs.menu().items():
             if found := own.outcomes:
@@ -142,7 +142,7 @@ def _aim(case: Case) -> str:
     return "name a winner" if case.truth is None else "name the best"
 
 
-def _decides(run: Run) -> bool:
+def _decides(run: OneRun) -> bool:
     """Whether a run does what `_aim` says."""
     if not _directed(run):
         return bool(marked_rows(run.result).any())
@@ -150,7 +150,7 @@ def _decides(run: Run) -> bool:
     return len(left) == 1 and run.standing(int(left[0])) != "bad"
 
 
-def _intervals(run: Run) -> list[_Interval]:
+def _intervals(run: OneRun) -> list[_Interval]:
     result, k = run.result, len(run.names)
     means = np.full(k, np.nan) if run.truth is None else run.truth.means
     if is_pairwise(result):
@@ -168,7 +168,7 @@ def _intervals(run: Run) -> list[_Interval]:
 _Rows = list[tuple[str, _Interval | str]]
 
 
-def _listed(run: Run) -> tuple[_Rows, str]:
+def _listed(run: OneRun) -> tuple[_Rows, str]:
     """Give a row to each of one procedure's intervals, as far as there is room."""
     every, pairwise, rows = _intervals(run), is_pairwise(run.result), _Rows()
     brief = told_apart(run.names, 10)
@@ -182,7 +182,7 @@ def _listed(run: Run) -> tuple[_Rows, str]:
     return rows, xlabel + f" (first {len(rows)} of {len(every):,})" * (len(every) > len(rows))
 
 
-def _grouped(runs: dict[str, Run]) -> tuple[_Rows, str]:
+def _grouped(runs: dict[str, OneRun]) -> tuple[_Rows, str]:
     """Give each rival a group of rows: what each procedure says of it against one system."""
     first, rows = next(iter(runs.values())), _Rows()
     order = np.argsort(-first.sign * first.result.means.to_numpy(), kind="stable").tolist()
@@ -201,7 +201,7 @@ def _grouped(runs: dict[str, Run]) -> tuple[_Rows, str]:
     return rows, xlabel + f" ({len(rivals)} rivals shown)" * (len(rivals) < len(order) - 1)
 
 
-def _findings(runs: dict[str, Run]) -> str:
+def _findings(runs: dict[str, OneRun]) -> str:
     """Say what the procedures decide, and whether all their intervals hold, drawn or not."""
     said: dict[str, list[str]] = {}
     for name, run in runs.items():

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from scipy import stats
 
 from rsbook._numeric import Floats
-from rsbook.explore.families._run import Runs
+from rsbook.explore.families._run import ManyRuns
 from rsbook.explore.sliders._labels import INK, label_ends
 from rsbook.explore.sliders._window import Scene, Window
 from rsbook.plots._style import BLUE, GREEN, GREY, RED
@@ -77,7 +77,7 @@ def lanes(rows: Sequence[Lane], xlabel: str, caption: str, mean: float | None = 
     return Scene(window, draw)
 
 
-def picks(runs: Runs, promise: float, along: str = "n", xlabel: str = "") -> Scene:
+def picks(runs: ManyRuns, promise: float, along: str = "n", xlabel: str = "") -> Scene:
     """Draw the runs by what they select or keep, along their cost or another outcome."""
     found, xlabel = runs.outcomes, xlabel or f"cost of a run ({runs.units} in all)"
     values = found[along]
@@ -116,7 +116,7 @@ def picks(runs: Runs, promise: float, along: str = "n", xlabel: str = "") -> Sce
     return lanes(rows, xlabel if spread else "", words, float(values.mean()))
 
 
-def _by_pick(runs: Runs, values: Floats) -> tuple[list[Lane], str]:
+def _by_pick(runs: ManyRuns, values: Floats) -> tuple[list[Lane], str]:
     picked, k = runs.outcomes["pick"].astype(int), len(runs.names)
     counts, each = np.bincount(picked, minlength=k), [runs.standing(i) for i in range(k)]
     standings = np.array(each)[picked]

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from rsbook._numeric import Floats, Ints
-from rsbook.explore.families._run import Run
+from rsbook.explore.families._run import OneRun
 from rsbook.explore.sliders._labels import FAINT, INK, Labels, counted
 from rsbook.explore.sliders._window import Limits, Scene, Window, around
 from rsbook.plots._style import BLUE, GREEN, GREY, RED
@@ -16,7 +16,7 @@ from rsbook.sampling._errors import NeedMoreData
 _MOST_DRAWN, _MOST_NAMED, _POINTS = 30, 6, 150
 
 
-def running_means(run: Run, rule: str = "") -> Scene:
+def running_means(run: OneRun, rule: str = "") -> Scene:
     """Draw the paths; ``rule`` is the formula by which a first stage sets the sample sizes."""
     result, k = run.result, len(run.names)
     sizes, means = result.n.to_numpy()[-k:], result.means.to_numpy()[-k:]
@@ -87,7 +87,7 @@ def running_means(run: Run, rule: str = "") -> Scene:
     return Scene(_window(run, most, means[drawn[:_MOST_NAMED]]), draw)
 
 
-def shortfall(run: Run) -> Scene:
+def shortfall(run: OneRun) -> Scene:
     """Draw what a table holds, and how much more the procedure needs."""
     sources = run.sources
     have = np.array([source.length or 0 for source in sources])
@@ -120,7 +120,7 @@ def shortfall(run: Run) -> Scene:
     return Scene(_window(run, totals.max(), means), draw)
 
 
-def decision(run: Run) -> str:
+def decision(run: OneRun) -> str:
     """Say what a run selects or keeps and, if the truth is known, whether that is right."""
     result = run.result
     if hasattr(result, "selected"):
@@ -133,12 +133,12 @@ def decision(run: Run) -> str:
     return f"{words}, and the best is {'among them' if run.verdict.correct else lost}"
 
 
-def _failed(run: Run, system: int) -> bool:
+def _failed(run: OneRun, system: int) -> bool:
     return hasattr(run.result, "selected") and run.standing(system) == "bad"
 
 
 def _path(
-    run: Run, system: int, n: int, edge: float, end: float | None = None
+    run: OneRun, system: int, n: int, edge: float, end: float | None = None
 ) -> tuple[Ints, Floats]:
     """Return a running mean, at the same sample sizes wherever it stops."""
     stride = max(int(edge / _POINTS), 1)
@@ -149,14 +149,14 @@ def _path(
     return r, path
 
 
-def _window(run: Run, most: float, means: Floats) -> Window:
+def _window(run: OneRun, most: float, means: Floats) -> Window:
     (low, high), (bottom, top) = _heights(run.home()), around(means, margin=0)
     inside = low < means.min() and means.max() < high
     y = (low, high) if inside else around(low, high, bottom, top)
     return Window((0, 1.12 * most), y, f"{run.units} taken", f"mean {run.model.measure} so far")
 
 
-def _heights(run: Run) -> Limits:
+def _heights(run: OneRun) -> Limits:
     """Return limits that hold the leading paths once they have begun to settle."""
     if isinstance(run.result, NeedMoreData):
         sizes = [source.length or 0 for source in run.sources]
@@ -168,7 +168,7 @@ def _heights(run: Run) -> Limits:
     return around(0.0) if not paths else around(*settled, _zone(run), margin=0.1)
 
 
-def _zone(run: Run) -> list[float]:
+def _zone(run: OneRun) -> list[float]:
     """Return the edges of the band that is within δ of the true best."""
     if run.truth is None or run.losses is None or run.truth.delta is None:
         return []
@@ -176,7 +176,7 @@ def _zone(run: Run) -> list[float]:
     return [best, best - run.sign * run.truth.delta]
 
 
-def _background(ax: Axes, labels: Labels, run: Run, n0: int | None) -> None:
+def _background(ax: Axes, labels: Labels, run: OneRun, n0: int | None) -> None:
     if zone := _zone(run):
         ax.axhspan(min(zone), max(zone), color=GREEN, alpha=0.14, linewidth=0, gid="untraced")
         middle = np.clip(zone, *ax.get_ylim()).mean()

@@ -15,7 +15,7 @@ from rsbook._numeric import Floats
 from rsbook.explore.families._family import Family, Quantity
 from rsbook.explore.families._informal import direction, observed
 from rsbook.explore.families._lanes import Lane, chance, lanes
-from rsbook.explore.families._run import Case, Run, Runs
+from rsbook.explore.families._run import Case, ManyRuns, OneRun
 from rsbook.explore.sliders._labels import FAINT, Labels, counted
 from rsbook.explore.sliders._window import Scene, Window
 from rsbook.plots._style import BLUE, GREEN, GREY, RED
@@ -126,7 +126,7 @@ class Peeking(Family):
     one_alt = "One system's lead over another, until it leaves the region in which she goes on"
     many_alt = "When each run stops and whether it is wrong, in a row for each habit of looking"
 
-    def one(self, run: Run) -> Scene:
+    def one(self, run: OneRun) -> Scene:
         rule: _Peeked = run.result
         (lead, edge), n0, stop = _whole(rule), rule.n0, rule.stop
         first, second = (run.names[i] for i in rule.pair.systems)
@@ -173,7 +173,7 @@ class Peeking(Family):
 
         return Scene(window, draw)
 
-    def outcome(self, run: Run) -> dict[str, float]:
+    def outcome(self, run: OneRun) -> dict[str, float]:
         rule: _Peeked = run.result
         stops, found = {"": rule.stop, "doubling ": rule.stopped(doubling=True)}, {}
         if not math.isnan(rule.pair.spread):
@@ -185,7 +185,7 @@ class Peeking(Family):
             found[habit + "each"] = n
         return found
 
-    def many(self, runs: Runs) -> Scene:
+    def many(self, runs: ManyRuns) -> Scene:
         rows, found = [], runs.outcomes
         for label, habit in _habits(runs).items():
             sizes = found[habit + "each"]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from rsbook.explore.families._batches import Batches
+from rsbook.explore.families._batches import BatchedSeries
 from rsbook.explore.families._budget import Budget
 from rsbook.explore.families._error_bars import ErrorBars, Log
 from rsbook.explore.families._family import Family
@@ -45,8 +45,8 @@ _FAMILIES: dict[str, Family] = {
     "bernoulli": Successes(),
     **dict.fromkeys(["mcb", "dunnett", "tukey", "bonferroni"], Intervals()),
     **dict.fromkeys(["ocba", "evi", "knowledge_gradient", "equal_allocation"], Budget()),
-    **dict.fromkeys(["batch_means", "overlapping_batch_means", "n_skart"], Batches()),
-    **dict.fromkeys(["standardized_time_series", "abatch", "lbatch"], Batches()),
+    **dict.fromkeys(["batch_means", "overlapping_batch_means", "n_skart"], BatchedSeries()),
+    **dict.fromkeys(["standardized_time_series", "abatch", "lbatch"], BatchedSeries()),
     "mean_interval": Replications(),
     "sequential_mean": Stopping(),
     "replication_deletion": Deletion(),
@@ -64,4 +64,8 @@ def family_of(procedure: Callable[..., Any]) -> Family:
     while isinstance(inner := inspect.unwrap(procedure), partial):
         procedure = inner.func
     ours = getattr(inner, "__module__", "").startswith("rsbook.")
-    return _FAMILIES.get(inner.__name__ if ours else "", Family())
+    if ours and inner.__name__ not in _FAMILIES:
+        raise TypeError(
+            f"explore_procedure has no drawing for {inner.__name__}; draw it with explore"
+        )
+    return _FAMILIES[inner.__name__] if ours else Family()

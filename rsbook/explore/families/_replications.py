@@ -21,7 +21,7 @@ from rsbook.explore.families._estimates import (
 from rsbook.explore.families._family import Quantity
 from rsbook.explore.families._lanes import chance
 from rsbook.explore.families._one_system import Single, series, shared, size, true_mean
-from rsbook.explore.families._run import Case, Run, Runs
+from rsbook.explore.families._run import Case, ManyRuns, OneRun
 from rsbook.explore.sliders._labels import FAINT, INK, Labels, counted, label_ends, plural
 from rsbook.explore.sliders._window import Scene, Window, around
 from rsbook.models._clinic import Clinic
@@ -53,12 +53,12 @@ class Replications(Estimates):
             return super().data(case, seed)
         return days[0] if interval == _WITHIN else days.mean(axis=1)
 
-    def one(self, run: Run) -> Scene:
+    def one(self, run: OneRun) -> Scene:
         days, within = _days(run, run.seed), run.settings.get("interval") == _WITHIN
         y, unit = self.data(run, run.seed) if days is None else days.mean(axis=1), _unit(run)
         x = np.arange(1, len(y) + 1)
 
-        def outputs(home: Run) -> Any:
+        def outputs(home: OneRun) -> Any:
             if days is None:
                 return self.data(home, home.seed)
             # The worst days would squeeze the rest, and their crosses show at the edge.
@@ -128,7 +128,7 @@ class Stopping(Estimates):
     def data(self, case: Case, seed: int) -> Any:
         return series(case, seed, 1)
 
-    def outcome(self, run: Run) -> dict[str, float]:
+    def outcome(self, run: OneRun) -> dict[str, float]:
         return self._scored(run, run.result.estimate, run.result.half_width, run.result.n)
 
     def _scored(self, case: Case, mean: Any, half: Any, n: Any) -> dict[str, Any]:
@@ -137,7 +137,11 @@ class Stopping(Estimates):
         return found | ({"within": abs(found["centre"]) <= beta} if case.truth else {})
 
     def trials(
-        self, procedure: Callable[..., Any], case: Case, seeds: list[int], run: Callable[[int], Run]
+        self,
+        procedure: Callable[..., Any],
+        case: Case,
+        seeds: list[int],
+        run: Callable[[int], OneRun],
     ) -> Any:
         # A run that has gone on for longer shows where these settings would have stopped.
         notes, settings = shared(procedure, case, seeds, "alpha", "absolute", "n0"), case.settings
@@ -156,13 +160,13 @@ class Stopping(Estimates):
                 rows.append((result.estimate, result.half_width, result.n))
         return self._scored(case, *np.array(rows).T)
 
-    def one(self, run: Run) -> Scene:
+    def one(self, run: OneRun) -> Scene:
         result, unit, n0 = run.result, _unit(run), run.settings.get("n0", 2)
         means, se = _running(result.working["observations"])
         half, end = _t(np.arange(2, result.n + 1), result.alpha) * se, result.n
         truth = true_mean(run)
 
-        def marks(home: Run) -> Any:
+        def marks(home: OneRun) -> Any:
             path, errors = _running(home.result.working["observations"])
             late = slice(len(path) // 8, None)
             return around((path - 2 * errors)[late], (path + 2 * errors)[late], margin=0)
@@ -201,7 +205,7 @@ class Stopping(Estimates):
 
         return Scene(window, draw)
 
-    def many(self, runs: Runs) -> Scene:
+    def many(self, runs: ManyRuns) -> Scene:
         origin, n = self.origin(runs), runs.outcomes["n"]
         y, beta = origin + runs.outcomes["centre"], _tolerated(runs, origin)
         wrong = runs.outcomes.get("within", np.ones(len(n))) == 0

@@ -91,7 +91,7 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Run(Case):
+class OneRun(Case):
     """One result, which is a `NeedMoreData` if a table was too short.
 
     ``again(**changes)`` repeats it on the same sample. ``home()`` is the same sample's run at
@@ -100,15 +100,15 @@ class Run(Case):
 
     result: Any
     seed: int
-    again: Callable[..., "Run"]
-    home: Callable[[], "Run"]
+    again: Callable[..., "OneRun"]
+    home: Callable[[], "OneRun"]
 
     def sample(self, system: int, n: int) -> Floats:
         """Return a system's first n observations, as the procedure saw them."""
         stream = Stream(self.seed, self.model.names[system], bool(self.settings.get("crn")))
         return self.sources[system].read(stream, 0, n)[:n]
 
-    def menu(self) -> dict[str, "Run"]:
+    def menu(self) -> dict[str, "OneRun"]:
         """Return this sample's run of each procedure, by name."""
         if len(self.procedures) == 1:
             return {"": self}
@@ -125,7 +125,7 @@ class Run(Case):
 
 
 @dataclass(frozen=True)
-class Runs(Case):
+class ManyRuns(Case):
     """The outcomes of the first trials, by name. ``again(**changes)`` gives another setting's.
 
     ``beside`` has those of the other measurements that are to be shown with them, by label.
@@ -133,10 +133,10 @@ class Runs(Case):
 
     outcomes: Mapping[str, Floats]
     beside: Mapping[str, Mapping[str, Floats]]
-    again: Callable[..., "Runs"]
-    home: Callable[[], "Runs"]
+    again: Callable[..., "ManyRuns"]
+    home: Callable[[], "ManyRuns"]
 
-    def menu(self) -> dict[str, "Runs"]:
+    def menu(self) -> dict[str, "ManyRuns"]:
         """Return the runs of each procedure, by name."""
         if len(self.procedures) == 1:
             return {"": self}

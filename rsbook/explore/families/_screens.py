@@ -11,7 +11,7 @@ from rsbook._numeric import Floats, Ints
 from rsbook.explore.families._family import Family, Quantity
 from rsbook.explore.families._lanes import picks
 from rsbook.explore.families._paths import decision
-from rsbook.explore.families._run import Case, Run, Runs
+from rsbook.explore.families._run import Case, ManyRuns, OneRun
 from rsbook.explore.sliders._labels import INK, Labels, counted, label_ends
 from rsbook.explore.sliders._window import Scene, Window, around
 from rsbook.plots._style import BLUE, GREEN, GREY, RED, shortened
@@ -24,7 +24,7 @@ class ScreenAndSelect(Family):
 
     one_alt = "Each system's mean and its cut-off, which decides whether it is kept"
 
-    def one(self, run: Run) -> Scene:
+    def one(self, run: OneRun) -> Scene:
         result, k = run.result, len(run.names)
         shown, along = _order(run)
         x, y, cuts = np.arange(1, len(shown) + 1), _first(run)[shown], cut_offs(run, shown)
@@ -96,7 +96,7 @@ class Screens(ScreenAndSelect):
     many_alt = "The number of systems that each run keeps, and whether the best is among them"
     takes = ()
 
-    def many(self, runs: Runs) -> Scene:
+    def many(self, runs: ManyRuns) -> Scene:
         scene = picks(runs, self.promise(runs), "size", "systems kept")
         k = len(runs.names)
         whole = tuple((size, str(size)) for size in range(k + 1)) if k <= _MOST_NAMED else None
@@ -112,7 +112,7 @@ class Screens(ScreenAndSelect):
         return Quantity("Systems kept (mean)", {"mean": "size"})
 
 
-def cut_offs(run: Run, systems: Ints) -> Floats:
+def cut_offs(run: OneRun, systems: Ints) -> Floats:
     """Return the worst mean with which each of some systems would have survived."""
     result, working, k = run.result, run.result.working, len(run.names)
     first, n = run.sign * _first(run), result.n.to_numpy()
@@ -135,11 +135,11 @@ def cut_offs(run: Run, systems: Ints) -> Floats:
     return np.asarray(run.sign * np.fmax.reduce(np.where(rivals, limits, np.nan), axis=1))
 
 
-def _first(run: Run) -> Floats:
+def _first(run: OneRun) -> Floats:
     return np.asarray(run.result.working.get("first_means", run.result.means))
 
 
-def _order(run: Run) -> tuple[Ints, str]:
+def _order(run: OneRun) -> tuple[Ints, str]:
     """Return the systems to draw, in an order that the sliders do not change, and its name."""
     if size := run.result.working.get("group_size"):
         keys, words = np.zeros(len(run.names)), f"systems in the order given, {size:,} to a group"

@@ -6,7 +6,7 @@ import numpy as np
 
 from rsbook.explore.families._family import Family, Quantity
 from rsbook.explore.families._paths import running_means
-from rsbook.explore.families._run import Case, Run
+from rsbook.explore.families._run import Case, OneRun
 from rsbook.explore.sliders._window import Scene
 
 
@@ -16,10 +16,10 @@ class Stages(Family):
     def __init__(self, rule: str) -> None:
         self._rule = rule
 
-    def one(self, run: Run) -> Scene:
+    def one(self, run: OneRun) -> Scene:
         return running_means(run, self._rule)
 
-    def outcome(self, run: Run) -> dict[str, float]:
+    def outcome(self, run: OneRun) -> dict[str, float]:
         found = super().outcome(run)
         if run.truth is None or run.losses is None or not _shiftable(run):
             return found

@@ -15,7 +15,7 @@ from rsbook._numeric import Floats
 from rsbook._text import amount
 from rsbook.explore.families._family import Family, Quantity
 from rsbook.explore.families._lanes import Lane, chance, lanes
-from rsbook.explore.families._run import Case, Run, Runs, spent
+from rsbook.explore.families._run import Case, ManyRuns, OneRun, spent
 from rsbook.explore.sliders._labels import INK, counted, label_ends
 from rsbook.explore.sliders._window import Scene, Window, around
 from rsbook.plots._style import BLUE, GREEN, RED, shortened
@@ -31,7 +31,7 @@ class Standard(Family):
     one_alt = "Each alternative's lead over the standard, and the margin that it must pass"
     many_alt = "The lead that decides each run, also in the two least favourable configurations"
 
-    def one(self, run: Run) -> Scene:
+    def one(self, run: OneRun) -> Scene:
         result, (field, home), c = run.result, _field(run), run.result.working["c"]
         names, sizes = result.means.index.tolist(), result.n.to_numpy()
         last, first = (_leads(run, m, home) for m in (result.means, result.working["first_means"]))
@@ -75,7 +75,7 @@ class Standard(Family):
 
         return Scene(window, draw)
 
-    def outcome(self, run: Run) -> dict[str, float]:
+    def outcome(self, run: OneRun) -> dict[str, float]:
         result, (field, home), c = run.result, _field(run), run.result.working["c"]
         leads = _leads(run, result.means, home)
         found = {"n": spent(result), "lead": np.delete(leads, home).max()}
@@ -99,7 +99,7 @@ class Standard(Family):
             "ahead": ahead[top] > c and ahead.argmax() == top,
         }
 
-    def many(self, runs: Runs) -> Scene:
+    def many(self, runs: ManyRuns) -> Scene:
         found, (g, h) = runs.outcomes, _constants(runs)
         c, leads = runs.settings["delta"] * h / g, found["lead"]
         kinds, words = np.full(len(leads), ""), f"Each dot is one of {len(leads)} runs."
@@ -178,7 +178,7 @@ def _constants(case: Case) -> tuple[float, float]:
     return constants.standard(len(case.names) - (not known), given["n0"], given["alpha"], known)
 
 
-def _leads(run: Run, means: pd.Series, home: int) -> Floats:
+def _leads(run: OneRun, means: pd.Series, home: int) -> Floats:
     return np.asarray(run.sign * (means.to_numpy() - means.iloc[home]))
 
 

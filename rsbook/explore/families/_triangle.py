@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from rsbook._numeric import Floats
 from rsbook.explore.families._family import Family, Quantity
 from rsbook.explore.families._paths import decision
-from rsbook.explore.families._run import Case, Run
+from rsbook.explore.families._run import Case, OneRun
 from rsbook.explore.sliders._labels import FAINT, Labels, counted
 from rsbook.explore.sliders._window import Scene, Window
 from rsbook.plots._style import BLUE, RED
@@ -23,7 +23,7 @@ class Triangle(Family):
 
     one_alt = "One system's total lead over a rival, which walks until it leaves a triangle"
 
-    def one(self, run: Run) -> Scene:
+    def one(self, run: OneRun) -> Scene:
         working, (a, b) = run.result.working, _pair(run)
         sizes, n0 = run.result.n.to_numpy(), working.get("n0", 1)
         end, (x, edge) = int(min(sizes[a], sizes[b])), _edge(run, a, b)
@@ -96,7 +96,7 @@ def _rest(steps: list[int]) -> str:
     return f" Other triangles drop {len(steps)} more, at r = {span}."
 
 
-def _drops(run: Run) -> list[tuple[int, int]]:
+def _drops(run: OneRun) -> list[tuple[int, int]]:
     """Return the two systems of each drop, in order; of a tie split at random, any survivor."""
     dropped_by = run.result.working["dropped_by"]
     survivor = next(name for name in run.model.names if name not in dropped_by)
@@ -104,7 +104,7 @@ def _drops(run: Run) -> list[tuple[int, int]]:
     return [(min(both), max(both)) for both in (list(map(run.position, pair)) for pair in pairs)]
 
 
-def _pair(run: Run) -> tuple[int, int]:
+def _pair(run: OneRun) -> tuple[int, int]:
     """Return the last pair to be decided at the starting values or, failing that, in this run."""
     drops, home = _drops(run), run.home()
     usual = (
@@ -116,7 +116,7 @@ def _pair(run: Run) -> tuple[int, int]:
     return (b, a) if run.losses is not None and run.losses[b] < run.losses[a] else (a, b)
 
 
-def _edge(run: Run, a: int, b: int) -> tuple[Floats, Floats]:
+def _edge(run: OneRun, a: int, b: int) -> tuple[Floats, Floats]:
     """Return the corners of the upper edge, which jumps each time that KN++ redraws it."""
     working, end = run.result.working, run.result.n.iloc[[a, b]].min()
     delta = working["delta"]

@@ -14,7 +14,7 @@ from rsbook.explore.families._estimates import MARGIN, Estimates, band, heights
 from rsbook.explore.families._family import Quantity
 from rsbook.explore.families._lanes import Lane, lanes
 from rsbook.explore.families._one_system import SeveralRuns, expected, shared, true_mean
-from rsbook.explore.families._run import Case, Run, Runs
+from rsbook.explore.families._run import Case, ManyRuns, OneRun
 from rsbook.explore.sliders._labels import FAINT, INK, Labels, counted, label_ends
 from rsbook.explore.sliders._window import Scene, Window, around
 from rsbook.output._warm_up import moving_averages
@@ -37,8 +37,8 @@ class Deletion(SeveralRuns, Estimates):
             found if math.isnan(bias) else found | {"biased": abs(found["centre"] - bias) <= half}
         )
 
-    def one(self, run: Run) -> Scene:
-        def average(own: Run) -> Floats:
+    def one(self, run: OneRun) -> Scene:
+        def average(own: OneRun) -> Floats:
             rows = self.data(own, own.seed)
             if isinstance(rows, list):
                 rows = np.array([row[: min(map(len, rows))] for row in rows])
@@ -85,20 +85,24 @@ class Welch(SeveralRuns):
             warnings.filterwarnings("ignore", "The run is too short")
             return super().call(procedure, case, seed, **keywords)
 
-    def outcome(self, run: Run) -> dict[str, float]:
+    def outcome(self, run: OneRun) -> dict[str, float]:
         found = {"suggested": run.result.cutoff, "too short": run.result.too_short}
         means = expected(run)
         return found if means is None else found | {"error": _error(run.result.curve, means)}
 
     def trials(
-        self, procedure: Callable[..., Any], case: Case, seeds: list[int], run: Callable[[int], Run]
+        self,
+        procedure: Callable[..., Any],
+        case: Case,
+        seeds: list[int],
+        run: Callable[[int], OneRun],
     ) -> Any:
         notes = shared(procedure, case, seeds, "cutoff")
         if not notes:
             notes["rows"] = super().trials(procedure, case, seeds, run)
         return notes["rows"]
 
-    def one(self, run: Run) -> Scene:
+    def one(self, run: OneRun) -> Scene:
         result, means, cutoff = run.result, expected(run), _cutoff(run)
         curve, working = result.curve.to_numpy(), result.working
         low, high = around(run.home().result.curve, margin=0.03)
@@ -132,7 +136,7 @@ class Welch(SeveralRuns):
 
         return Scene(window, draw)
 
-    def many(self, runs: Runs) -> Scene:
+    def many(self, runs: ManyRuns) -> Scene:
         values, short = runs.outcomes["suggested"], runs.outcomes["too short"] == 1
         rows = [
             Lane(name, values[own], [""] * own.sum(), f"{own.sum()}")

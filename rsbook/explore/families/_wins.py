@@ -11,7 +11,7 @@ from rsbook._numeric import Floats, Ints, sign_of
 from rsbook.constants._bem import bem
 from rsbook.explore.families._family import Family, Quantity
 from rsbook.explore.families._lanes import picks
-from rsbook.explore.families._run import Case, Run, Runs
+from rsbook.explore.families._run import Case, ManyRuns, OneRun
 from rsbook.explore.sliders._labels import INK, Labels, counted
 from rsbook.explore.sliders._window import Scene, Window
 from rsbook.plots._style import BLUE, GREEN, GREY, RED, shortened
@@ -52,7 +52,7 @@ class Wins(Family):
         # The chances stand in for the means, turned so that the likeliest winner is the best.
         return Truth(parts.names, sign * chances, None, chances)
 
-    def one(self, run: Run) -> Scene:
+    def one(self, run: OneRun) -> Scene:
         working, end = run.result.working, int(run.result.n.iloc[0])
         r, wins = self._counts(run, end)
         chosen, sequential = run.position(run.result.selected), self._name == "BG"
@@ -86,7 +86,7 @@ class Wins(Family):
 
         return Scene(window, draw)
 
-    def _counts(self, run: Run, end: int) -> tuple[Ints, Floats]:
+    def _counts(self, run: OneRun, end: int) -> tuple[Ints, Floats]:
         """Return some sample sizes from 0 to the last, and each system's wins by then."""
         k, crn = len(run.names), run.result.working["crn"]
         r = np.unique(np.linspace(0, end, 25 if self._name == "AVC" else _POINTS).astype(int))
@@ -98,10 +98,10 @@ class Wins(Family):
             return r, np.array([np.zeros(k), *shares]).T
         return r, np.array([np.flatnonzero(winners == i).searchsorted(r) for i in range(k)], float)
 
-    def outcome(self, run: Run) -> dict[str, float]:
+    def outcome(self, run: OneRun) -> dict[str, float]:
         return super().outcome(run) | {"length": values_of(run.result, "n")[0]}
 
-    def many(self, runs: Runs) -> Scene:
+    def many(self, runs: ManyRuns) -> Scene:
         if self._name != "BG":
             return picks(runs, self.promise(runs))
         window, dots = picks(runs, self.promise(runs), "length", f"{runs.units} taken")
@@ -138,7 +138,7 @@ def _enough(r: Ints, wins: Floats, working: Mapping[str, Any]) -> tuple[Floats, 
     return second + np.minimum(lead, working["truncation"] - r), rivals * theta ** (second - first)
 
 
-def _ending(run: Run, taken: str, chosen: int) -> str:
+def _ending(run: OneRun, taken: str, chosen: int) -> str:
     working, why = run.result.working, ""
     if "stopped" in working:
         odds = f"Z = {working['z']:.3f} is within its threshold of {working['threshold']:.3f}"

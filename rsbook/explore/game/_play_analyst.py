@@ -80,6 +80,6 @@ def play_analyst(
         return StaticGame(rules, 1 if rng is None else seed)
     if importlib.util.find_spec("ipywidgets") is None:
         raise ImportError("the game needs ipywidgets: pip install ipywidgets")
-    from rsbook.explore.game._widgets import Board
+    from rsbook.explore.game._widgets import GameBoard
 
-    return Board(rules, seed)
+    return GameBoard(rules, seed)

@@ -20,7 +20,7 @@ def _part(name: str, *children: Any) -> Any:
     return (widgets.Box(children) if children else widgets.HTML()).add_class(f"rs-game-{name}")
 
 
-class Board(widgets.Box):
+class GameBoard(widgets.Box):
     """The game's chart, beside controls for making runs and naming a winner."""
 
     def __init__(self, rules: Rules, seed: int) -> None:

@@ -7,10 +7,10 @@ from functools import cache, lru_cache, partial
 from typing import Any
 
 from rsbook.explore._jobs import GLANCE_SECONDS, Halted, patience
-from rsbook.explore.families._columns import Race
+from rsbook.explore.families._columns import SideBySide
 from rsbook.explore.families._family import Family
 from rsbook.explore.families._register import family_of, resolved
-from rsbook.explore.families._run import Case, Run, spent
+from rsbook.explore.families._run import Case, OneRun, spent
 from rsbook.explore.procedures._dials import LABELS, dials
 from rsbook.explore.procedures._memory import Memory, Remembered
 from rsbook.explore.sliders._panel import Settings
@@ -48,9 +48,12 @@ class Experiment:
         self._made = named is not None and "rng" not in named
         self._shapers = named if named and self._made else []
         self._families = {name: family_of(p) for name, p in self.procedures.items()}
+        kinds = {type(family) for family in self._families.values()}
+        if len(kinds) > 1 and not together and any(kind.cost is not Family.cost for kind in kinds):
+            raise TypeError("the procedures in a menu must be of one kind, to share their curves")
         self.together = all(family.together for family in self._families.values())
         if together and not self.together:
-            self._families, self.together = dict.fromkeys(self.procedures, Race()), True
+            self._families, self.together = dict.fromkeys(self.procedures, SideBySide()), True
         self._keywords = {name: self._taken_by(p, given) for name, p in self.procedures.items()}
         self._build = cache(self._model)
         self._case = lru_cache(4096)(self._new_case)
@@ -79,7 +82,7 @@ class Experiment:
         """
         return self._case(self._key(settings), redrawn)
 
-    def run(self, seed: int = 1, **settings: Any) -> Run:
+    def run(self, seed: int = 1, **settings: Any) -> OneRun:
         """Return one run; any slider that is left out is at its start."""
         return self._run(self._key(settings), seed)
 
@@ -178,7 +181,9 @@ class Experiment:
         )
         return Case(model, settings, family.truth(model, settings), tuple(self.procedures))
 
-    def _new_run(self, key: tuple[tuple[str, Any], ...], seed: int, redrawn: bool = False) -> Run:
+    def _new_run(
+        self, key: tuple[tuple[str, Any], ...], seed: int, redrawn: bool = False
+    ) -> OneRun:
         case, own = self._case(key, redrawn), dict(key)
         chosen = self._chosen(own)
         taken = self._keywords[chosen]
@@ -194,17 +199,19 @@ class Experiment:
             cost = spent(result) or self.memory.count(seed)
             self.latest = own, cost, time.perf_counter() - self.memory.seconds - began
 
-        def again(**changes: Any) -> Run:
+        def again(**changes: Any) -> OneRun:
             return self.run(seed, **own | changes)
 
-        def home() -> Run:
+        def home() -> OneRun:
             try:
                 with patience(GLANCE_SECONDS):
                     return again(**self.home(own))
             except (Halted, ValueError, SimulationError):
                 return run
 
-        run = Run(case.model, case.settings, case.truth, case.procedures, result, seed, again, home)
+        run = OneRun(
+            case.model, case.settings, case.truth, case.procedures, result, seed, again, home
+        )
         return run
 
 

@@ -54,7 +54,7 @@ def explore_procedure(
     rng : int, default 1
         The first sample's seed. Each new sample takes the next.
     trials : int, default 400
-        Trials at each setting. They are those that :func:`rsbook.evaluate` runs.
+        Trials at each setting.
     stored : str, optional
         The name under which the book has stored these trials, as with :func:`measured`. If
         the procedure, the systems or the stops differ from the book's, it has no effect.

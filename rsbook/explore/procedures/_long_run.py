@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from rsbook._numeric import Floats
-from rsbook.explore._jobs import Job, postponing
+from rsbook.explore._jobs import Postponed, postponing
 from rsbook.explore._mode import MEASURE_SWITCH, static
 from rsbook.explore.families._family import Quantity
-from rsbook.explore.families._run import Case, Runs
+from rsbook.explore.families._run import Case, ManyRuns
 from rsbook.explore.measurements._measurement import Measurement, Outcome
 from rsbook.explore.measurements._recipe import Recipe
 from rsbook.explore.procedures._experiment import MENU, Experiment
@@ -59,7 +59,7 @@ class LongRun:
         """Return the estimates at a setting; any slider that is left out is at its start."""
         return self.measurement.at(**self.experiment.start | settings)
 
-    def runs(self, **settings: Any) -> Runs:
+    def runs(self, **settings: Any) -> ManyRuns:
         """Return the first trials at a setting, or under a live slider as many as there are."""
         settings = self.experiment.start | settings
         case = self.experiment.case(settings, redrawn=self.experiment.recorded)
@@ -67,15 +67,15 @@ class LongRun:
             name: _first(other, settings) for name, other in self._beside.items() if other._keep
         }
 
-        def again(**changes: Any) -> Runs:
+        def again(**changes: Any) -> ManyRuns:
             return self.runs(**settings | changes)
 
-        def home() -> Runs:
+        def home() -> ManyRuns:
             with postponing():
                 return again(**self.experiment.home(settings))
 
         own = _first(self.measurement, settings)
-        return Runs(
+        return ManyRuns(
             case.model, case.settings, case.truth, case.procedures, own, beside, again, home
         )
 
@@ -102,7 +102,7 @@ class LongRun:
             for q in wanted
         ]
 
-    def offer(self, jobs: Sequence[Job], settings: Settings) -> str:
+    def offer(self, jobs: Sequence[Postponed], settings: Settings) -> str:
         """Word the button that starts some jobs, with the time that they should take."""
         if any(not job.wanted for job in jobs):
             return "Go on simulating"

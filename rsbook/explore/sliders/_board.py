@@ -6,9 +6,9 @@ from dataclasses import InitVar, dataclass
 from html import escape
 from typing import Any, NamedTuple
 
-from rsbook.explore._jobs import Job
+from rsbook.explore._jobs import Postponed
 from rsbook.explore._mode import static
-from rsbook.explore.sliders._curves import Curves, Reading
+from rsbook.explore.sliders._curves import Curves, Readout
 from rsbook.explore.sliders._frame import PIXELS_AN_INCH, Frame, image
 from rsbook.explore.sliders._panel import Panel, Settings
 from rsbook.explore.sliders._questions import Questions, settled
@@ -80,7 +80,7 @@ class Board:
     ask: InitVar[Questions | None] = None
     note: str = ""
     aside: str = ""
-    offer: Callable[[Sequence[Job], Settings], str] = lambda jobs, settings: "Run"
+    offer: Callable[[Sequence[Postponed], Settings], str] = lambda jobs, settings: "Run"
     source: Any = None
 
     def __post_init__(self, ask: Questions | None) -> None:
@@ -93,7 +93,7 @@ class Board:
         self.gauges = [p for p in self.panels if isinstance(p, Curves)][:_MOST_READINGS]
 
 
-def readings(now: Sequence[Reading], before: Sequence[Reading], note: str) -> str:
+def readings(now: Sequence[Readout], before: Sequence[Readout], note: str) -> str:
     """Return the setting's success and cost; explorer.js fills in the same markup."""
     cells = []
     for new, old in zip(now, before, strict=True):

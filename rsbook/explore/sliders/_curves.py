@@ -118,7 +118,7 @@ class Plot:
     ylim: Limits | None = None
 
 
-class Reading(NamedTuple):
+class Readout(NamedTuple):
     """The main line's value at one setting, in words."""
 
     label: str
@@ -151,7 +151,7 @@ class Curves(Still):
         self.title = plot.title
         self._drawn: dict[object, tuple[Frame, Window]] = {}
 
-    def reading(self, settings: Settings) -> Reading:
+    def reading(self, settings: Settings) -> Readout:
         """Return the main line's value, and how it is known."""
         plot = self._plot
         point = list(plot.lines.values())[self._main(settings)].point(settings)
@@ -160,7 +160,7 @@ class Curves(Still):
             value = plot.promise.point(settings).value
             number = amount(self._scale * value) + "%" * plot.percent
             promise = "no promise here" if math.isnan(value) else f"promised {number}"
-        return Reading(
+        return Readout(
             plot.title.partition(" (")[0], self._written(point), promise, _basis([point])
         )
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from rsbook.explore._jobs import Halted, Job, halting, postponing
+from rsbook.explore._jobs import Halted, Postponed, halting, postponing
 from rsbook.explore._kernel import Background, in_turn
 from rsbook.explore.sliders._board import FULL_SCREEN, Board, readings, short
 from rsbook.explore.sliders._controls import Quiz, Stepper, button, control, styled, switch
@@ -41,9 +41,9 @@ class LiveExplorer(widgets.Box):
         self._along: dict[Panel, str] = {}
         self._frames: dict[tuple[Any, ...], Frame] = {}
         # What the view now lacks, what the reader has asked for, and what has failed.
-        self._waiting: list[Job] = []
-        self._asked: list[Job] = []
-        self._failed: dict[Job, Exception] = {}
+        self._waiting: list[Postponed] = []
+        self._asked: list[Postponed] = []
+        self._failed: dict[Postponed, Exception] = {}
 
         quick = all(isinstance(panel, Still) for panel in board.panels)
         self.controls = {n: control(s, follow=quick) for n, s in board.sliders.items()}
@@ -170,7 +170,11 @@ class LiveExplorer(widgets.Box):
         self._offer()
 
     def _frame(
-        self, panel: Panel, settings: Settings, known: dict[Any, Frame], waiting: dict[Job, None]
+        self,
+        panel: Panel,
+        settings: Settings,
+        known: dict[Any, Frame],
+        waiting: dict[Postponed, None],
     ) -> Frame:
         """Return a frame, and keep it for the next redrawing unless it is incomplete."""
         settings = {**settings, AGAINST: self._along.get(panel, next(iter(panel.runs_along), None))}
@@ -192,7 +196,7 @@ class LiveExplorer(widgets.Box):
         faults = [self._failed[job] for job in self._waiting if job in self._failed]
         self._status.value = paragraph(f"The runs stopped: {faults[0]}", "alert") if faults else ""
 
-    def _open(self, job: Job) -> bool:
+    def _open(self, job: Postponed) -> bool:
         return not job.finished and job not in self._failed
 
     def _run_or_stop(self) -> None:
@@ -202,7 +206,7 @@ class LiveExplorer(widgets.Box):
         self._offer()
         self._work()
 
-    def _next_job(self) -> Job | None:
+    def _next_job(self) -> Postponed | None:
         jobs = [*self._asked, *(job for job in self._waiting if job.automatic)]
         return min(filter(self._open, jobs), key=lambda job: job.trials, default=None)
 
@@ -222,7 +226,7 @@ class LiveExplorer(widgets.Box):
                         self._redraw()
                     drawn = time.monotonic()
 
-    def _extend(self, job: Job) -> None:
+    def _extend(self, job: Postponed) -> None:
         try:
             with suppress(Halted), halting(lambda: not job.automatic and job not in self._asked):
                 job.extend()
