@@ -10,7 +10,7 @@ import pytest
 from executions import code_cells
 from nbformat import v4
 from playwright.sync_api import expect
-from try_edition import tagged
+from try_edition import change_settings, tagged
 
 PATIENCE = 240_000
 
@@ -128,7 +128,7 @@ def report(explorer):
 print(json.dumps([report(x) for x in list(globals().values()) if isinstance(x, LiveExplorer)][-1]))
 """
 AIRLINE = "rs.models.airline().batched(20)"
-UNKNOWN = "rs.Model({n: lambda rng, m=m: rng.normal(m) for n, m in zip('abcd', [4, 1, 9, 5])}, best='min')"
+UNKNOWN = "rs.Model({n: lambda g, m=m: g.normal(m) for n, m in zip('abc', [4, 1, 9])}, best='min')"
 CHANGES = {
     "2, effort": (
         ("interactive", 0, {"delta": 0.5}),

@@ -17,7 +17,7 @@ from rsbook.explore.families._run import Case
 from rsbook.output._runs import as_runs
 from rsbook.sampling._model import Model, as_model
 from rsbook.sampling._process import Continuing, Process, source_of
-from rsbook.sampling._process import OneRun as ProcessRun
+from rsbook.sampling._process import Run as ProcessRun
 from rsbook.sampling._sources import Source
 from rsbook.sampling._streams import Stream
 
