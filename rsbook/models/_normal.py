@@ -15,7 +15,9 @@ from rsbook.sampling._sources import vectorized
 
 
 @cited(chapter="two-stage")
-def normal(means: Any, *, sigma: Any = 1.0, best: _checks.Best = "max") -> Model:
+def normal(
+    means: Any, *, sigma: Any = 1.0, best: _checks.Best = "max", measure: str = "output"
+) -> Model:
     """Return systems with normal output.
 
     Under common random numbers their outputs are perfectly correlated.
@@ -28,6 +30,8 @@ def normal(means: Any, *, sigma: Any = 1.0, best: _checks.Best = "max") -> Model
         Standard deviation: one for all, or one for each system in order.
     best : {"max", "min"}, default "max"
         Whether larger or smaller is better.
+    measure : str, default "output"
+        What an observation measures.
 
     Returns
     -------
@@ -59,7 +63,7 @@ def normal(means: Any, *, sigma: Any = 1.0, best: _checks.Best = "max") -> Model
         name: vectorized(partial(_draw, mean, std))
         for (name, _), mean, std in zip(named, centres, stds, strict=True)
     }
-    return Model(systems, best=best, true_means=centres, true_stds=stds)
+    return Model(systems, best=best, true_means=centres, true_stds=stds, measure=measure)
 
 
 def _draw(mean: float, std: float, rng: np.random.Generator, n: int) -> Floats:

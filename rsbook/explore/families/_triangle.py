@@ -49,8 +49,8 @@ class Triangle(Family):
                 labels.avoid(*line)
             labels.put(width, 0.85 * top, f"out at the top: drop {run.names[b]}")
             labels.put(width, -0.85 * top, f"out at the bottom: drop {run.names[a]}")
-            if x[-1] > 0.4 * width and edge[0] > 0.3 * top:
-                labels.put(0.5 * x[-1], 0, "keep sampling", BLUE)
+            if x[-1] > 0.55 * width and edge[0] > 0.4 * top and end < 0.45 * x[-1]:
+                ax.text(0.6 * x[-1], 0, "keep sampling", color=BLUE, ha="center", va="center")
             ax.axvspan(0, n0, color=FAINT, linewidth=0, zorder=0.5, gid="untraced")
             pair = f"The walk is {run.names[a]}'s total lead over {run.names[b]}."
             first = " Nothing is dropped in the shaded first stage." * (n0 > 1)

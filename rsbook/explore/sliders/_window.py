@@ -26,7 +26,7 @@ _LETTERING = (
     "text{{paint-order:stroke;stroke:#fff;stroke-width:2px}}"
     "@media(max-width:{:.0f}px){{text{{font-size:10.5px!important}}}}"
 )
-# Axes grow in steps of this factor, and shrink by its square once the marks fill so little.
+# Axes change by powers of this factor. They shrink only once the marks fill so little.
 _STEP, _LEAST_FILLED = 2, 1 / 6
 
 Limits = tuple[float, float]
@@ -69,7 +69,9 @@ def _held(need: Limits, start: Limits, log: bool) -> Limits:
         # Only an end that the marks pass gives way.
         factors = [_STEP ** math.ceil(math.log(max(own, 1), _STEP)) for own in shares]
     else:
-        factors = [_STEP ** (-2 * max(math.ceil(math.log(_LEAST_FILLED / share, _STEP**2)), 0))] * 2
+        factors = [
+            1 if share > _LEAST_FILLED else _STEP ** math.ceil(math.log(1.5 * share, _STEP))
+        ] * 2
     ends = [float(fixed + f * (end - fixed)) for f, end in zip(factors, (bottom, top), strict=True)]
     return (math.exp(ends[0]), math.exp(ends[1])) if log else (ends[0], ends[1])
 
