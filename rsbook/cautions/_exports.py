@@ -7,7 +7,7 @@ from rsbook._numeric import Floats
 from rsbook._text import amount
 from rsbook.cautions._caution import LEVEL, Caution, for_names
 from rsbook.cautions._sample import Sample
-from rsbook.cautions._statistics import scores
+from rsbook.cautions._statistics import lag_one, scores
 
 _EXAMINED = 20_000  # observations in which to look for a running mean
 
@@ -31,9 +31,13 @@ def sentinel(sample: Sample, level: float) -> tuple[np.ndarray, Caution | None]:
     """Find the systems in which one value repeats, far from the rest."""
     low, high = sample.each(_far_below), sample.each(lambda rows: _far_below(-rows))
     hit = (low > 0) | (high > 0)
+    for i in np.flatnonzero(hit):  # the steps of one run have a graver caution
+        y = sample.values[i, : sample.n[i]]
+        rest = y[y != (y.min() if low[i] else y.max())]
+        hit[i] = len(rest) < 20 or lag_one(scores(rest[None]))[0] < 0.7
     if not hit.any():
         return hit, None
-    i = int(np.maximum(low, high).argmax())
+    i = int((hit * np.maximum(low, high)).argmax())
     y = sample.values[i, : sample.n[i]]
     value, count = (y.min(), low[i]) if low[i] else (y.max(), high[i])
     return hit, Caution(

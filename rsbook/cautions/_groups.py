@@ -33,4 +33,7 @@ def only_ranges(labels: np.ndarray, y: Floats) -> bool:
     """Say whether the labels only mark adjoining ranges of an output, as "late" would."""
     ends = pd.Series(y).groupby(labels).agg(["min", "max"]).sort_values("min").to_numpy()
     gaps = ends[1:, 0] - ends[:-1, 1]
-    return bool((gaps >= 0).all() and gaps.max() < np.ptp(ends, axis=1).max())
+    # Groups that truly differ leave a gap, where a threshold falls between neighbouring values.
+    steps = np.diff(np.unique(y[:_MOST_ROWS]))
+    near = max(min(8 / len(y), 0.15) * np.ptp(ends), 1.01 * np.nanmin(steps, initial=np.inf))
+    return bool((gaps >= 0).all() and gaps.max() <= near and len(steps) >= 2 * len(ends))

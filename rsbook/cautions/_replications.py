@@ -50,7 +50,7 @@ def within_systems(
     see each system vary, and ``copies`` whether to look for repeated replications.
     """
     level, found = LEVEL / max(len(sample.n), 1), []
-    checks = [_never_varies, _few_values, _steps, sentinel] if noise else []
+    checks = [_never_varies, _few_values, sentinel, _steps] if noise else []
     for check in [*checks, *[_repeated] * copies, _serial]:
         hit, caution = check(sample, level)
         if caution is not None:

@@ -69,8 +69,6 @@ def load(args: Namespace) -> Data:
     if args.close_gaps and args.crn:
         raise ValueError("--close-gaps unpairs the rows, which --crn needs; use --skip-rows")
     if (found := outputs(*tables_in(args))).table.shape[1] < 2:
-        raise ValueError(
-            f"at least two systems are needed, but the file holds only {found.summary} If a column "
-            "names the systems, pass --system NAME; for one long run, use 'rsbook steady'"
-        )
+        ways = "name a column of systems with --system NAME, or for one run use 'rsbook steady'"
+        raise ValueError(f"at least two systems are needed; {ways}. The file has {found.summary}")
     return Data.of(found)

@@ -90,10 +90,8 @@ def _in_time(args: Namespace, tables: list[Table], reading: Reading, pick: str |
     for name, when, x in zip(log.table, times, log.series(), strict=True):
         owner = f"run {name!r}: " if len(times) > 1 else ""
         for i in np.flatnonzero(np.diff(when) < 0)[:1]:
-            raise ValueError(
-                f"{owner}{clock.place} goes back from {when[i]:.12g} to {when[i + 1]:.12g}. Sort "
-                f"the rows by time, or if a new run starts there, {_SPLIT}"
-            )
+            seen = f"{owner}{clock.place} goes back from {when[i]:.12g} to {when[i + 1]:.12g}"
+            raise ValueError(f"{seen}. Sort the rows by time, or if a run starts there, {_SPLIT}")
         try:
             averages[name] = pd.Series(rsbook.time_averages(when, x, width=width))
         except ValueError as error:

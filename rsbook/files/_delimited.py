@@ -14,7 +14,7 @@ from rsbook.tables._options import Reading, quoted, rows_named
 
 _ONE_COLUMN = "\x1f"  # decoding has refused any file that holds this character
 # A mark and a digit, as in "#1", number a row, and "#N/A" is a spreadsheet's error.
-MARK = r"[ \t]*(?!#\d|#N/A|#[A-Z/0]+[!?])(?:[#%@!*]|//)(?!\d)"
+MARK = r"[ \t]*(?!#\d|#N/A|#[A-Z/0]+[!?])(?:[#%@!*]|//|; (?=[A-Za-z][^;\n]*(?:\n|$)))(?!\d)"
 _COMMENTS = re.compile(rf"(?:(?:{MARK}.*|[ \t]*)\n)*+")
 _WHOLE_LINE = re.compile(r'(?m)^"((?:[^"\n]|"")*+)"[,;]*$')
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
@@ -41,10 +41,8 @@ def split(text: str, reading: Reading) -> Grid:
         for line in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True):
             lines.append([cell.strip() for cell in line])
     except csv.Error:
-        raise ValueError(
-            f"row {len(lines) + 1} has an enormous cell; close its quotation mark, "
-            f"or name the separator, as in {reading.option(delimiter=';')}"
-        ) from None
+        fix = f"close its quotation mark, or name the separator ({reading.option(delimiter=';')})"
+        raise ValueError(f"row {len(lines) + 1} has an enormous cell; {fix}") from None
     return Grid.of(lines)
 
 
@@ -93,7 +91,7 @@ def _without_comments(text: str, reading: Reading) -> str:
         # The last may hold the names, as NumPy writes them.
         last = lines[rows[-1] - 1]
         alike = all(last.count(mark) == below.count(mark) for mark in ",;|\t")
-        directive = re.fullmatch(r"\s*[@!*][^,;|\t]*\s[^,;|]*", last)
+        directive = re.fullmatch(r"\s*[@!*;][^,;|\t]*\s[^,;|]*", last)
         if not directive and (_is_names(last) or alike):
             rows.pop()
     if not rows:
@@ -191,9 +189,7 @@ def _one_or_several(
         return mark
     if not told and names in (0, width):
         one = {"decimal": ","} if mark == "," and width == 2 else {"delimiter": ";"}
-        raise ValueError(
-            f"a row such as {quoted(line)} could be one number or several; "
-            f"pass {reading.option(**one)} for one, or {reading.option(delimiter=mark)} for several"
-        )
+        ways = f"{reading.option(**one)} for one, or {reading.option(delimiter=mark)} for several"
+        raise ValueError(f"a row such as {quoted(line)} could be one number or more; pass {ways}")
     reading.notes.append(f"Each row, such as {quoted(line)}, was read as one number.")
     return _ONE_COLUMN

@@ -72,7 +72,8 @@ def _is_plain(file: BinaryIO, start: int, width: int) -> bool:
 
 def _split(file: BinaryIO, start: int, head: list[Column], width: int, reading: Reading) -> Any:
     """Parse as numbers the columns that plainly are, and keep the text of the rest."""
-    allowed = {marks[0] for c in head for _, marks in marks_in(c.labels) if len(marks) == 1}
+    varied = [c for c in head if 10 * c.levels > c.size]
+    allowed = {marks[0] for c in varied for _, marks in marks_in(c.labels) if len(marks) == 1}
     sure = reading.decimal or (min(allowed) if len(allowed) == 1 else "")
     # Where commas part the cells, 12.345 is taken to have a decimal point.
     mark = "." if reading.delimiter == "," and not (sure or allowed) else sure

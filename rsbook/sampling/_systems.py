@@ -111,16 +111,12 @@ def _unsorted(grouped: Any, groups: list[Any]) -> str | None:
     frame = getattr(getattr(grouper, "groupings", [None])[0], "obj", None)
     if not isinstance(frame, pd.DataFrame) or not frame.index.equals(grouped.obj.index):
         return None
-    labels = [label for x in groups[:2] for label in x.index[:1000]]
-    if (
-        len(set(labels)) < len(labels)
-        and groups[0].index.is_monotonic_increasing
-        and any(frame.index.names)
-    ):
-        return None  # a named index has paired them
-    return other_order(
-        frame.drop(columns=groups[0].name, errors="ignore"), grouped.ngroup().to_numpy()
-    )
+    codes, rows = grouped.ngroup().to_numpy(), np.arange(len(frame))
+    if not frame.index.is_unique:
+        with contextlib.suppress(TypeError):
+            rows = np.argsort(frame.index.to_numpy(), kind="stable")  # as `_paired` has put them
+    others = frame.drop(columns=groups[0].name, errors="ignore")
+    return other_order(others.iloc[rows], codes[rows])
 
 
 def _key(key: Any) -> Hashable:

@@ -51,7 +51,7 @@ def arranged(columns: list[Column], reading: Reading) -> tuple[list[System], Rol
 def outputs_of(systems: list[System], roles: list[Roles], reading: Reading) -> Outputs:
     """Make one table of the systems from one file or several."""
     unused = [c for part in roles for c in part.unused]
-    for name in {c.name for c in unused if words.UNIT.search(c.heading) and is_text(c)}:
+    for name in {c.name for c in unused if is_text(c) and words.is_unit(c.name, c.sample.labels)}:
         if len(units := [*filter(None, joined([c for c in unused if c.name == name]).labels)]) > 1:
             seen = f"{quoted(name)} gives different units, {listed(units)}"
             raise ValueError(f"{seen}; convert the outputs to one unit")

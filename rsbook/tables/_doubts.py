@@ -133,11 +133,21 @@ def _divides(column: Column, ys: list[Floats], roles: Roles) -> bool:
     if not numbered and (i := patterns.restart(column, groups)):
         roles.doubt(f"{column.at(i)} starts again, as a clock or a count does in a new run")
         return True
-    guessed = roles.factors and not (reading.system or given or reading.series) and is_text(column)
-    if guessed and column.levels <= groups.max() + 1 and tells_apart(column, groups):
+    if roles.factors and not (reading.system or given or reading.series) and _rivals(column, roles):
         roles.doubt(f"{roles.factors[0].place} or {column.place} could name the systems, or both")
         return True
     return _judge(column, groups, ys, roles)
+
+
+def _rivals(column: Column, roles: Roles) -> bool:
+    """Say whether a column that pairs the rows could as well name the systems that were guessed."""
+    if column in roles.values or patterns.is_seed(column) or not patterns.takes_few(column):
+        return False
+    factor, headed = roles.factors[0], words.GROUPING.fullmatch
+    weak = not (headed(factor.heading) or words.SYSTEM.fullmatch(factor.heading))
+    named = is_text(column) or (weak and not patterns.is_unbroken(column, start=1))
+    rival = (named and column.levels <= factor.levels) or (weak and headed(column.heading))
+    return bool(rival) and tells_apart(column, roles.systems)
 
 
 def _counts_within(column: Column, runs: Ints) -> bool:
@@ -159,12 +169,12 @@ def _judge(c: Column, groups: Ints, ys: list[Floats], roles: Roles, inside: bool
     settled = not (inside or candidate or reading.series) and roles.numbered_alike
     told = roles.measure and (reading.system is not None or reading.series)
     believed = settled or told or words.REMARKS.fullmatch(c.heading)
-    designed = patterns.luck(c, groups) < (0.02 if roles.factors or believed else 1)
+    designed = (luck := patterns.luck(c, groups)) < (0.02 if roles.factors or believed else 1)
     if (designed := designed or (inside and tells_apart(c, groups))) and not believed:
         roles.doubt(f"{_splits(c)}, in a pattern")
         return True
     labels = not (inside or settled or candidate) and (is_text(c) or patterns.like_labels(c))
-    ys = ys if designed else [y for y in ys if labels and not only_ranges(c.codes, y)]
+    ys = [y for y in ys if (designed or labels) and (luck < 1e-3 or not only_ranges(c.codes, y))]
     level, within = 0.01 if designed else 0.001, [groups, *[roles.systems] * inside]
     if not any(differ(c.codes, own, y, level / len(ys)) for y in ys for own in within):
         return False

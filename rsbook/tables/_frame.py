@@ -49,8 +49,10 @@ def column_of(heading: str, number: int, values: Any, lines: range) -> Column:
     """Keep NumPy's numbers as they are, and make text of anything else."""
     if isinstance(values.dtype, np.dtype) and values.dtype.kind in "fi":
         data = np.asarray(values.array)
-        small = data.dtype.kind == "i" and data.size and -(2**31) < data.min() <= data.max() < 2**31
-        return Column(heading, number, data.astype(np.int32) if small else data, lines)
+        # Counts take less room in a narrower type, where their differences still fit.
+        size = max(data.max(), ~data.min()) if data.dtype.kind == "i" and len(data) else np.inf
+        kind = np.int16 if size < 2**14 else np.int32 if size < 2**30 else data.dtype
+        return Column(heading, number, data.astype(kind, copy=False), lines)
     if values.dtype == object and pd.api.types.infer_dtype(values) != "string":
         return Column.of(heading, number, np.array([*map(_text, values)], dtype=object), lines)
     codes, distinct = pd.factorize(values, size_hint=1)

@@ -26,7 +26,8 @@ def check_labels(roles: Roles) -> None:
         if type(cell := column.cell(i := bad.argmax())) is Unsaved:
             raise ValueError(fault_at(column, i))
         if bad.any():
-            seen = "runs over several lines; correct it" if cell else "names no system; fill it in"
+            seen = 'names no system; fill it in, if only with "none"'
+            seen = "runs over several lines; correct it" if cell else seen
             raise ValueError(f"{column.at(i)} {seen}, or {reading.leave_out(column.rows[bad])}")
     if runs and (bad := patterns.run_numbers(runs) < 0).any():
         raise ValueError(
@@ -121,10 +122,8 @@ def _check_spelling(keys: dict[System, Ints]) -> None:
     for lone in (t for t in keys if 3 * len(keys[t]) <= longest):
         larger = (t for t in keys if len(keys[t]) > 2 * len(keys[lone]))
         for home in (t for t in larger if not np.isin(keys[lone], keys[t]).any()):
-            raise ValueError(
-                f"{quoted(lone.name)} is only in {rows_named(lone.cells.rows.tolist())}, with "
-                f"replications that {quoted(home.name)} lacks; correct it if it is misspelt"
-            )
+            seen = f"{quoted(lone.name)} is only in {rows_named(lone.cells.rows.tolist())}"
+            raise ValueError(f"{seen}, and fills a gap in {quoted(home.name)}; check the spelling")
 
 
 def _report_hole(s: System, number: int, keys: dict[System, Ints], reading: Reading) -> None:

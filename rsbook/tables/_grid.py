@@ -225,7 +225,8 @@ def combined(*codes: Ints) -> Ints:
 
 def firsts(codes: Ints) -> Ints:
     """Return each group's first row, from codes that are in order of first appearance."""
-    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+    most = np.maximum.accumulate(codes)
+    return np.flatnonzero(np.append([True][: len(codes)], most[1:] > most[:-1]))
 
 
 def called(name: str, columns: list[Column]) -> list[Column]:

@@ -42,24 +42,21 @@ def other_order(frame: pd.DataFrame, groups: Ints) -> str | None:
         column = column_of(str(name), 1, values, range(len(frame)))
         ranks = patterns.pair_ranks(patterns.split(patterns.pair_keys(column), groups))
         if ranks and not patterns.aligned(ranks):
-            return (
-                f"the column {name!r} pairs the rows, which are not in one order of it. Sort by "
-                f"it before grouping, with frame.sort_values({name!r}), and keep only the values "
-                "that every system has; or pass the frame to rs.read"
-            )
+            sort = f"Sort by it before grouping, with frame.sort_values({name!r}), or use rs.read"
+            return f"the rows are not in the order of {name!r}, which pairs them. {sort}"
     return None
 
 
 def _check_not_summarized(frame: pd.DataFrame, axes: list[pd.Index]) -> None:
     """Refuse the statistics that ``agg`` and ``describe`` give, and a pivot table's margins."""
-    for labels in (axis[:200] for axis in axes if axis.dtype.kind == "O"):
-        # "cost_mean" and "cost_std" are statistics of one thing.
-        means = {words.CENTRE.sub("*", x): x for x in map(str, labels) if words.CENTRE.search(x)}
-        for name in (x for x in map(str, labels) if words.SPREAD.sub("*", x) in means):
-            raise ValueError(
-                f"the DataFrame holds statistics, such as {quoted(name)}, and not replications. "
-                "Pass the outputs themselves, or their means, deviations and counts in rs.summary"
-            )
+    labels = [str(x) for axis in axes if axis.dtype.kind == "O" for x in axis[:200]]
+    grouped = frame.index.name and not frame.columns.name and frame.shape[1] > 1
+    only = grouped and all(words.SUMMARY.fullmatch(str(x)) for x in frame.columns)
+    for name in words.statistics_in(labels) or [str(frame.columns[0])] * bool(only):
+        raise ValueError(
+            f"the DataFrame holds statistics, such as {quoted(name)}, and not replications. Pass "
+            "the outputs themselves, or their means, standard deviations and counts in rs.summary"
+        )
     row, name = (x[-1][0] if x.nlevels > 1 else x[-1] for x in (frame.index, frame.columns))
     if isinstance(row, str) and (row in (name, "All") or words.SUMMARY.fullmatch(row)):
         raise ValueError(

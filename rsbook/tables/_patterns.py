@@ -162,23 +162,23 @@ def takes_few(column: Column) -> bool:
 
 def like_labels(column: Column) -> bool:
     """Say whether a few values are all common; outputs that take few values have thin tails."""
-    if not takes_few(column) or column.levels > FEW_LEVELS:
+    if not takes_few(column) or (least := np.bincount(column.codes).min()) < 3:
         return False
-    totals, values = np.bincount(column.codes), np.sort([*map(roughly, column.labels)])
-    share = totals.min() * len(totals) / column.size
-    return bool(totals.min() >= 3 and share >= (0.5 if (np.diff(values) == 1).any() else 0.25))
+    values, share = np.sort([*map(roughly, column.labels)]), least * column.levels / column.size
+    even = share >= (0.5 if (np.diff(values) == 1).any() else 0.25)
+    few = column.levels <= (4 if least > 9 else 1) * FEW_LEVELS
+    return bool(few and (even or (column.levels <= 3 and least > 9 and values[0] != 0)))
 
 
 def like_outputs(column: Column, others: list[Column]) -> bool:
-    """Say whether a column is like another in size, in variety and in being whole."""
-    own = values_in(column.sample)
+    """Say whether a column is like most others in size, in variety and in being whole."""
+    own, alike = values_in(column.sample), []
     for other in (c.sample for c in others[:50] if c is not column):
-        x = values_in(other)
-        if other.levels < 3 * column.sample.levels and (x := x[np.isfinite(x)]).size:
-            near = abs(own - x.mean()) <= 2 * np.ptp(x.astype(float))
-            if near.any() and (x % 1).any() == (own[np.isfinite(own)] % 1).any():
-                return True
-    return False
+        if (x := values_in(other)[np.isfinite(values_in(other))].astype(float)).size:
+            near = (abs(own - x.mean()) <= max(2 * np.ptp(x), abs(x.mean()) / 2)).any()
+            varied = other.levels >= 3 * column.sample.levels
+            alike.append(near and not varied and (x % 1).any() == (own % 1 > 0).any())
+    return 2 * sum(alike) > len(alike)
 
 
 def luck(column: Column, groups: Ints | None = None) -> float:
@@ -236,11 +236,14 @@ def clock(column: Column) -> str:
 
 def restart(column: Column, groups: Ints) -> int | None:
     """Return the first row at which a clock or a count starts again within a group."""
-    if is_text(column) or column.sample.levels < 4:
+    timed = not is_text(column) or (column.cell(0)[:4].isdigit() and takes_few(column))
+    if column.sample.levels < 4 or not timed:
         return None
+    # Dates that begin with the year are in the order of their text.
+    dates = is_text(column) and pd.factorize(np.array(column.labels, object), sort=True)[0]
+    x = values_in(column) if dates is False else dates[column.codes]
     rows = np.concatenate(split(np.arange(column.size, dtype=np.int32), groups))
-    x = values_in(column)[rows]
-    rows, x = rows[np.isfinite(x)], x[np.isfinite(x)]
+    x = x[rows := rows[np.isfinite(x[rows])]]
     steps = np.diff(x) * (np.diff(groups[rows]) == 0)
     up, falls = np.count_nonzero(steps > 0), np.flatnonzero(steps < 0)
     if not len(falls) or up < max(1.3 * len(falls), 6):

@@ -31,10 +31,8 @@ def one_measure(
             continue
         keep = column.each(lambda cell: cell.casefold() == asked, bool)
         if (headed or keep.any()) and column.blank.any():
-            raise ValueError(
-                f"{column.at(column.blank.argmax())} names no measure; fill it in on every row. "
-                f"If the rows are not all of one kind, {UNSUPPORTED}"
-            )
+            seen = f"{column.at(column.blank.argmax())} names no measure; fill it in on every row"
+            raise ValueError(f"{seen}. If the rows are not all of one kind, {UNSUPPORTED}")
         if keep.any():
             reading.notes.append(f"Used only the rows of {quoted(column.cell(keep.argmax()))}.")
             reading.measure = None
@@ -99,10 +97,8 @@ def settings_beside_runs(columns: list[Column]) -> Iterator[str]:
         if stem == "r" or words.names_runs(stem):
             sure, whole = words.REPLICATION.fullmatch(stem), is_counting(across[0])
             if settings := [c.name for c in others if sure or (not whole and is_counting(c))]:
-                yield (
-                    f"{listed([c.name for c in across])} look like replications, so each row may "
-                    f"be a system, with its settings in {listed(settings)}"
-                )
+                seen = f"{listed([c.name for c in across])} look like replications"
+                yield f"{seen}, so each row may be a system with settings in {listed(settings)}"
 
 
 def in_long_form(

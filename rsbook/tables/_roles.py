@@ -151,8 +151,9 @@ def _system(roles: Roles, rest: list[Column], columns: list[Column]) -> Column |
     # Numbers under "Policy" could be outputs, but not if the replication numbers repeat.
     headed = [c.data for c in columns if words.REPLICATION.fullmatch(c.heading)]
     numbered = patterns.recurs(headed)
+    runs = patterns.recurs([c.data for c in patterns.numbering_runs(columns)]) or numbered
     for c in (c for c in rest if words.SYSTEM.fullmatch(c.heading)):
-        if is_text(c) or _names_systems(c, columns, roles, sure=numbered or roles.named):
+        if is_text(c) or _names_systems(c, columns, roles, sure=runs or roles.named):
             return c
     counters = [c for c in rest if words.names_count(c.heading) and is_counting(c.take(slice(1)))]
     texts = [c for c in rest if is_text(c) and not (c in counters or _reshape.remarks(c))]
@@ -214,15 +215,15 @@ def _outputs(columns: list[Column], roles: Roles) -> list[Column]:
     if roles.factors or reading.series:
         columns = [c for c in columns if not is_text(c) and not c.blank.all()] or columns
     for c in columns if reading.series else ():
-        if len(columns) > 1 and ((kind := patterns.clock(c)) or c.name == reading.time):
+        said = c.name == reading.time or (reading.time is False and patterns.rises(c) is not None)
+        if len(columns) > 1 and ((kind := patterns.clock(c)) or said):
             columns = [other for other in columns if other is not c]
             roles.doubt(*[uneven_times(c, reading)] * (kind == "uneven" and reading.time is None))
     if not roles.factors or len(columns) == 1:
         return columns
-    columns = [c for c in columns if patterns.varies(c, roles.systems)] or columns
-    if len(columns) == 1 or reading.series or reading.replication is False:
-        return columns
-    return [c for c in columns if not roles.pairs(c)] or columns
+    if not reading.series and reading.replication is not False:
+        columns = [c for c in columns if not roles.pairs(c)] or columns
+    return [c for c in columns if patterns.varies(c, roles.systems)] or columns
 
 
 def uneven_times(clock: Column, reading: Reading) -> str:

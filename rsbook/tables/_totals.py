@@ -10,7 +10,7 @@ from rsbook._numeric import Floats
 from rsbook.tables._grid import Column, System
 from rsbook.tables._options import Reading, quoted
 from rsbook.tables._patterns import values_in
-from rsbook.tables._words import SUMMARY
+from rsbook.tables._words import SUMMARY, statistics_in
 
 _FOOT = 12  # rows at the end in which to look for a label
 
@@ -23,11 +23,9 @@ def check_labelled(columns: list[Column], reading: Reading) -> None:
         for column, cell in zip(texts, row, strict=True):
             # A label that recurs is the name of a system or a measure.
             if SUMMARY.fullmatch(cell) and (column.data == column.data[i]).sum() == 1:
-                raise ValueError(
-                    f"{column.at(i)}: {quoted(cell)} marks a summary, not a replication; pass "
-                    f"{reading.option(last_row=int(column.lines[i - 1]))} to stop above it, or "
-                    f"{reading.leave_out([column.lines[i]])}"
-                )
+                seen = f"{column.at(i)}: {quoted(cell)} marks a summary, not a replication"
+                stop = f"pass {reading.option(last_row=int(column.lines[i - 1]))} to stop above it"
+                raise ValueError(f"{seen}; {stop}, or {reading.leave_out([column.lines[i]])}")
 
 
 def check_subtotals(systems: list[System], reading: Reading) -> None:
@@ -46,11 +44,11 @@ def check_subtotals(systems: list[System], reading: Reading) -> None:
 
 def summary_columns(columns: list[Column]) -> Iterator[str]:
     """Describe a column that is the total or the mean of those before it, or of all the rest."""
-    if len(columns) < 3:
-        return
-    x = np.array([values_in(c.take(slice(50))) for c in columns], float)
+    for name in statistics_in([c.name for c in columns])[:1]:
+        yield f"{quoted(name)} and the mean beside it look like statistics, for rs.summary"
+    x = np.array([values_in(c.take(slice(50))) for c in columns] or [[]], float)
     x = x[:, np.isfinite(x).all(axis=0)]
-    if not x.size or not (x := x / (np.abs(x).max() or 1)).any():
+    if len(x) < 3 or not x.size or not (x := x / (np.abs(x).max() or 1)).any():
         return
     headed = np.array([bool(SUMMARY.fullmatch(c.name)) for c in columns])
     sums, noise = np.cumsum(x, axis=0), np.std(x[1:3] - x[:2], axis=1).min()
@@ -61,10 +59,12 @@ def summary_columns(columns: list[Column]) -> Iterator[str]:
         # Without such a heading, only a match far closer than the columns are to each other counts.
         slack = 0.01 * np.abs(x[j]) if headed[j] else 0.05 * noise - 1e-12
         guesses = [total / by for total, count in parts if count > 1 for by in (1, count)]
+        if 2 < j >= len(x) - 6:
+            guesses += [*np.quantile(x[:j], [0, 0.5, 1], axis=0), x[:j].std(axis=0, ddof=1)]
         enough = headed[j] or len(np.unique(x[j])) >= 5
         if enough and any((np.abs(x[j] - guess) <= slack).all() for guess in guesses):
             later = ", and later columns may be too" * (1 < j < len(columns) - 1)
-            yield f"{column.place} is worked out from other columns, as their mean or total{later}"
+            yield f"{column.place} is worked out from other columns, such as their mean{later}"
 
 
 def check_unlabelled(systems: list[System], reading: Reading) -> None:
@@ -109,8 +109,8 @@ def _chance(above: Floats, last: float, kind: str, every: list[Floats]) -> float
     # Shares of one whole, such as 172/180, have many digits but few possible values.
     gaps = np.diff(np.unique(np.concatenate([above[:200], *(x[:-3][:20] for x in every[:50])])))
     step = gaps[gaps > 1e-9 * spread].min()
-    if abs((steps := (last - above[0]) / step) - round(steps)) < 1e-3:
-        unit = max(unit, step)
+    steps = (last - above[0]) / step * (12 if finest < 1e-9 else 1)  # the grid may be finer
+    unit = max(unit, step) if abs(steps - round(steps)) < 1e-4 else unit
     return min(1.0, 2 * (unit + 2 * slack) / spread)
 
 

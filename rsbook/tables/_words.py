@@ -34,8 +34,8 @@ ENTITY = _heading(
 )
 TIME = re.compile(r"(?:t|now|(?:.*[\s_.-])?(?:(?:sim)?time|clock))(?:\s*[(\[].*)?", re.IGNORECASE)
 UNIT = re.compile(r"(?i:(?<![a-z])(?:(?:time)?units?|uom|currency))(?![a-z])|[a-z]Units?$")
-SPREAD = re.compile(r"(?i)(?<![a-z])(?:std?_?(?:dev|err)?|s[de]|sem|var|count|size)(?![a-z])")
-CENTRE = re.compile(r"(?<![a-z])(?:mean|average|avg|median)(?![a-z])", re.IGNORECASE)
+_SPREAD = re.compile(r"(?i)(?<![a-z])(?:std?_?(?:dev|err)?|s[de]|sem|var|count|size)(?![a-z])")
+_CENTRE = re.compile(r"(?<![a-z])(?:mean|average|avg|median)(?![a-z])", re.IGNORECASE)
 CLOCK = re.compile(r"(?:t|(?:sim(?:ulation)?[\s_]?)?time|clock)(?:\s*[(\[].*)?", re.IGNORECASE)
 MEASURE = _heading("measure|metric|statistic|response|kpi|variable")
 SUMMARY = re.compile(
@@ -47,9 +47,20 @@ SUMMARY = re.compile(
 # A heading such as "Rep 3": its words, and its number.
 ONE_OF_MANY = re.compile(r"(.*?)[\s_#.(\[-]*(\d{1,18})[)\]]?", re.ASCII)
 NUMBERED = re.compile(
-    r"(?:(?:rep(?:lication)?|run|trial|r)[\s_#.-]*|[\s#]*)(\d{1,18})(?:[.,]0{1,2})?",
+    r"(?:(?:rep(?:lication)?|run|trial|r)[\s_#.-]*|[\s#+]*)(\d{1,18})(?:[.,]0{1,2})?",
     re.IGNORECASE | re.ASCII,
 )
+
+
+def is_unit(heading: str, cells: list[str]) -> bool:
+    """Say whether a column of text is headed as a unit, or holds only units of time."""
+    return bool(UNIT.search(heading)) or all(re.fullmatch("[nuµμm]?s", cell) for cell in cells)
+
+
+def statistics_in(names: list[str]) -> list[str]:
+    """Return the names such as "cost_std" that have a partner such as "cost_mean"."""
+    means = {_CENTRE.sub("*", name) for name in names if _CENTRE.search(name)}
+    return [name for name in names if _SPREAD.sub("*", name) in means]
 
 
 def names_count(heading: str) -> bool:

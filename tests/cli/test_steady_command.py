@@ -23,13 +23,13 @@ STACKED = pd.DataFrame(
 )
 
 
-def steady(x):
-    return _steady.analysis([x], 0.05, None, None)
+def steady(x, method=None):
+    return _steady.analysis([x], 0.05, method, None)
 
 
-def long_run(process, n, runs=200):
+def long_run(process, n, runs=200, method=None):
     """Return how often the interval covers, a warning appears, and a miss goes unwarned."""
-    reports = [steady(process.sample(n, rng=seed)) for seed in range(1, runs + 1)]
+    reports = [steady(process.sample(n, rng=seed), method) for seed in range(1, runs + 1)]
     covered = np.array([r.estimate.lower <= process.true_mean <= r.estimate.upper for r in reports])
     warned = np.array([bool(r.warnings) for r in reports])
     return covered.mean(), warned.mean(), np.mean(~covered & ~warned)
@@ -43,6 +43,13 @@ def test_an_ample_run_is_covered_and_left_in_peace():
 def test_a_short_run_misses_but_is_flagged():
     covered, _, silent = long_run(rs.models.mm1(0.95), 10_000)
     assert covered < 0.9 and silent <= 0.05
+
+
+def test_a_congested_queue_is_covered_far_more_often_than_by_batch_means():
+    queue = rs.models.mm1(0.9)
+    assert (
+        long_run(queue, 10_000)[0] > 0.83 > 0.76 > long_run(queue, 10_000, method="batch-means")[0]
+    )
 
 
 def test_steady_warnings(cli):

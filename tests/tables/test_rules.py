@@ -251,6 +251,20 @@ def test_comments_anywhere_and_lines_quoted_whole(rng, mark):
     assert rs.read("".join(f'"{line}"\n' for line in quoted).encode()).equals(table)
 
 
+@pytest.mark.parametrize("how", ["median", "max", "std"])
+def test_other_statistics_of_the_columns_are_no_systems(rng, how):
+    table = pd.DataFrame(rng.normal(10, 1, (20, 3)), columns=["a", "b", "c"])
+    assert '"d") is worked out' in asked(table.assign(d=table.agg(how, axis=1))).doubts[0]
+    assert "rs.summary" in str(asked(table.set_axis(["servers", "mean", "sd"], axis=1)))
+
+
+def test_numbers_beside_named_instances_may_be_the_systems(rng):
+    for heading, levels in (("policy", [1, 2, 3]), ("Anlage", [10, 20, 40])):
+        table = grid(rng, **{heading: levels}, instance=list("pqrstu"))
+        assert "could name the systems" in str(asked(table, measure="y"))
+        assert read(table, system=heading).shape == (6, 3)
+
+
 def test_a_label_may_begin_with_a_mark():
     text = "metric,system,value\n% idle,A,1.5\nwait,A,2\n% idle,B,2.5\nwait,B,4\n"
     assert rs.read(text.encode(), measure="% idle").iloc[0].tolist() == [1.5, 2.5]
@@ -377,6 +391,7 @@ def test_frames_that_are_not_replications(rng):
         grouped["y"].agg(["mean", "std"]),
         grouped[["y"]].agg(["mean", "sem"]),
         named,
+        grouped["y"].agg(["mean", "min", "max"]),
         wide.describe(),
     ):
         with pytest.raises(ValueError, match=r"rs\.summary"):
