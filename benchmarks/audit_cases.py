@@ -22,6 +22,7 @@ from benchmarks.audit_trials import (
     normal,
     spherical,
 )
+from rsbook.cli._steady import analysis
 
 CORRECT = Promise("correct selection", ("correct",))
 COVERED = Promise("coverage", ("covered",))
@@ -226,7 +227,13 @@ def _intervals() -> list[Case]:
 
 def _on_queues() -> list[Case]:
     busy = rs.models.mm1(0.9)
-    return [
+
+    def covers(rng: np.random.Generator) -> bool:
+        found = analysis([busy.sample(10_000, rng=rng)], 0.05, None, None).estimate
+        return found.lower <= busy.true_mean <= found.upper
+
+    words = "`rsbook steady` with no flags; M/M/1, load 0.9, empty; n 10000"
+    return [custom_case("n_skart/command", words, "coverage", covers, alpha=0.05)] + [
         interval_case(
             f"n_skart/{n}",
             f"M/M/1, load 0.9, empty; n {n}",

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 import rsbook as rs
+from benchmarks.audit_files import FILES
 from benchmarks.audit_trials import (
     Problem,
     autoregressive,
@@ -136,6 +137,7 @@ CALLS: dict[str, Setup] = {
     "replication_deletion": _estimate("replication_deletion", lambda k, n: (n, 10 * k), warm_up=5),
     **{name: _one_run(name) for name in ("batch_means", "lbatch", "abatch", "n_skart")},
     **{name: _on(_runs, name, None, delta=1, n0=2000) for name in _LONG_RUNS},
+    **FILES,
 }
 
 
