@@ -230,7 +230,7 @@ def _on_queues() -> list[Case]:
 
     def covers(rng: np.random.Generator) -> bool:
         found = analysis([busy.sample(10_000, rng=rng)], 0.05, None, None).estimate
-        return found.lower <= busy.true_mean <= found.upper
+        return busy.true_mean is not None and found.lower <= busy.true_mean <= found.upper
 
     words = "`rsbook steady` with no flags; M/M/1, load 0.9, empty; n 10000"
     return [custom_case("n_skart/command", words, "coverage", covers, alpha=0.05)] + [

@@ -31,7 +31,7 @@ def sentinel(sample: Sample, level: float) -> tuple[np.ndarray, Caution | None]:
     """Find the systems in which one value repeats, far from the rest."""
     low, high = sample.each(_far_below), sample.each(lambda rows: _far_below(-rows))
     hit = (low > 0) | (high > 0)
-    for i in np.flatnonzero(hit):  # the steps of one run have a graver caution
+    for i in np.flatnonzero(hit).tolist():  # the steps of one run have a graver caution
         y = sample.values[i, : sample.n[i]]
         rest = y[y != (y.min() if low[i] else y.max())]
         hit[i] = len(rest) < 20 or lag_one(scores(rest[None]))[0] < 0.7

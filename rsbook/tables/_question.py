@@ -10,7 +10,7 @@ from rsbook.tables._patterns import is_counting, is_text
 _SHOWN = 30
 _ROLES = {
     "system": "names each row's system; give every factor",
-    "measure": "holds the outputs; or a label, if measures are stacked",
+    "measure": "holds the outputs; or is a stacked measure's label",
     "replication": "numbers or names the runs, and so pairs the rows",
     "aggregate": "makes one value of a run: mean, sum, max or last",
     "skip_columns": "is ignored; rows that differ only in it are pooled",

@@ -46,7 +46,7 @@ def summary_columns(columns: list[Column]) -> Iterator[str]:
     """Describe a column that is the total or the mean of those before it, or of all the rest."""
     for name in statistics_in([c.name for c in columns])[:1]:
         yield f"{quoted(name)} and the mean beside it look like statistics, for rs.summary"
-    x = np.array([values_in(c.take(slice(50))) for c in columns] or [[]], float)
+    x = np.array([values_in(c.take(slice(50))) for c in columns] or np.ones((1, 1)), float)
     x = x[:, np.isfinite(x).all(axis=0)]
     if len(x) < 3 or not x.size or not (x := x / (np.abs(x).max() or 1)).any():
         return
