@@ -8,7 +8,7 @@ addEventListener("load", () => {
     const hidden = box.scrollWidth - box.clientWidth - box.scrollLeft;
     box.classList.toggle("more-right", hidden > 4);
   };
-  const boxes = ".text_html:has(table), .pst-scrollable-table-container, div.math, div.math mjx-container, pre";
+  const boxes = ".text_html:has(table):not(:has(.rs-game)), .pst-scrollable-table-container, div.math, div.math mjx-container, pre";
   const resizes = new ResizeObserver((changes) => changes.forEach((change) => mark(change.target)));
   Promise.resolve(window.MathJax?.startup?.promise).then(() => {
     for (const box of document.querySelectorAll(`article :is(${boxes})`)) {

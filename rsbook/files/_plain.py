@@ -94,17 +94,24 @@ def _split(file: BinaryIO, start: int, head: list[Column], width: int, reading: 
         blanks = {j: [""] for j in range(width) if j not in kinds}
         with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
             frame = pd.read_csv(file, dtype=kinds, na_values=blanks, **options, **_PLAIN, **_EXACT)
-        if not (again := [j for j in blanks if not _is_settled(frame[j], mark, bool(sure))]):
+        doubtful = [] if mark and sure else _doubtful(file, frame, mark)
+        if not (again := [j for j in blanks if frame[j].dtype.kind not in "if" or j in doubtful]):
             return frame
         kinds |= dict.fromkeys(again, object)
 
 
-def _is_settled(values: pd.Series, mark: str, sure: bool) -> bool:
-    """Say whether pandas found only numbers, and no sign that the decimal mark is another."""
-    if values.dtype.kind != "f" or (mark and sure):
-        return values.dtype.kind in "if"
-    x = values.to_numpy()
-    parts = np.concatenate([part > np.floor(part) for part in np.array_split(x, 16)])
-    # 987 beside 1.023 and 1.104 suggests that the point marks thousands.
-    outsize = (x >= 100) & (x > 2 * np.max(x, where=parts, initial=0))
-    return not parts.any() or bool(mark and not outsize.any())
+def _doubtful(file: BinaryIO, frame: pd.DataFrame, mark: str) -> list[int]:
+    """Return the columns of fractions, if only their text can show what the point marks."""
+    floats = {j: x.to_numpy() for j, x in frame.items() if x.dtype.kind == "f"}
+    whole = {j: x[x == np.floor(x)] for j, x in floats.items()}
+    mixed = [j for j, x in floats.items() if len(whole[j]) < len(x) - np.isnan(x).sum()]
+    if not mark or not mixed:
+        return mixed
+    # 987 beside 1.023 suggests that the point marks thousands, but 987.000 does not.
+    if not any(((abs(x) >= 100) & (abs(x) < 1000)).any() for x in whole.values()):
+        return []
+    file.seek(0)
+    padded = sum(
+        piece.count(b".000") for piece in iter(lambda: file.read(2**18) + file.readline(), b"")
+    )
+    return list(floats) if sum(map(len, whole.values())) > padded else []

@@ -18,7 +18,7 @@ from rsbook.explore.sliders._frame import Frame, Mark, Scale, Step, image
 from rsbook.explore.sliders._stage import Stage
 
 SOURCES = {page: (ROOT / "book" / f"{page}.md").read_text(encoding="utf-8") for page in contents()}
-CALL = re.compile(r"(?m)^(?:\w+ = )?explore\w*\(")
+CALL = re.compile(r"(?m)^```\{code-cell\}[^`]*?^(?:\w+ = )?explore\w*\(")
 PAGES = [page for page, text in SOURCES.items() if CALL.search(text)]
 PICTURES = "explorer => [...explorer.querySelectorAll('img')].map(image => image.src).join()"
 # Every position of a control in every view, with the pictures and the heights that it gives.

@@ -31,7 +31,9 @@ def test_a_reader_goes_from_the_contents_to_a_plain_chapter(tab, make):
     assert tab.locator(".jp-DirListing-item", has_text=".md").count() == 0
 
     page.locator("p", has_text="To use the explorers").get_by_role("link").first.click()
-    expect(page.get_by_text("The explorer needs the cells above it").first).to_be_in_viewport()
+    expect(
+        page.locator("p", has_text="The explorer needs the cells above it").first
+    ).to_be_in_viewport()
 
     solution = page.locator("details", has_text="Solution to").first
     expect(solution.locator("p").first).to_be_hidden()

@@ -104,3 +104,10 @@ def test_the_table_is_the_users_own_to_change():
         assert table.equals(frame)
         table.iloc[0, 0] = 99
         assert frame.iloc[0, 0] != 99
+
+
+def test_a_bare_number_far_down_is_doubted_among_large_ones_too():
+    rows = b"A,B\n" + b"500.123,501.104\n502.311,499.207\n" * 300
+    assert rs.read(rows + b"987.000,500.001\n")["A"].iloc[-1] == 987
+    with pytest.raises(ValueError, match="decimals or thousands"):
+        rs.read(rows + b"987,500.001\n")
