@@ -243,6 +243,14 @@ def test_a_short_table_and_a_huge_plan_give_messages(monkeypatch):
     )
 
 
+def test_records_that_a_trial_could_not_imitate_have_only_one_run():
+    ragged = {"a": [1, 2, 3, 2.5, 1.5], "b": [2, 3, 4.2]}
+    mixed = {"a": list(range(30)), "b": lambda rng: rng.normal()}
+    for explorer in (explore_procedure(rs.tukey, ragged), explore_procedure(rs.tukey, mixed, n0=9)):
+        assert "intervals exclude zero" in caption(explorer)
+        assert [view.name for view in explorer.board.views] == ["One run"]
+
+
 def test_a_measure_is_chosen_among_outputs():
     systems = {n: lambda rng, n=n: {"cost": rng.normal(n), "speed": rng.normal(-n)} for n in (0, 5)}
     explorer = explore_procedure(

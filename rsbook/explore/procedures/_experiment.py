@@ -126,10 +126,8 @@ class Experiment:
             if name in (*LABELS, "crn", "best") and p.default is not p.empty
         }
         if "n0" in found and found["n0"] is None and "n0" not in given and not self._shapers:
-            lengths = {
-                source.length
-                for source in self._build(next(iter(self._families.values())))._sources
-            }
+            model = self._build(next(iter(self._families.values())))
+            lengths = {source.length for source in parts_of(model).sources}
             # Records of unequal lengths are used whole, which no single n0 can say.
             found["n0"] = (lengths.pop() or 20) if len(lengths) == 1 else None
         return {

@@ -105,15 +105,15 @@ def board_of(
     """Put the three views together."""
     experiment = long_run.experiment
     family, case = experiment.family({}), experiment.case({})
-    repeatable = not case.summarized and (family.redraws or not experiment.recorded)
+    # A trial could not keep records of unequal lengths, nor records beside simulators.
+    redrawn = experiment.recorded and family.redraws and case.settings.get("n0", 0) is not None
+    simulated = all(source.length is None for source in case.sources)
     # The book's text discusses its own models' cautions.
     views = [View(ONE_RUN, [one_run(experiment, seed, not long_run.stored)], family.one_alt)]
-    if repeatable:
+    if (redrawn or simulated) and not case.summarized:
         views.append(View(MANY_RUNS, [long_run.many()], family.many_alt))
         views.append(View(LONG_RUN, curves(), "Curves along the slider that was moved last"))
     board = Board(views, experiment.sliders, family.one_alt, seed, questions)
-    board.note = (
-        _TABLE if experiment.recorded and family.redraws else family.no_truth * (case.truth is None)
-    )
+    board.note = _TABLE if redrawn else family.no_truth * (case.truth is None)
     board.offer, board.source = long_run.offer, long_run
     return board
