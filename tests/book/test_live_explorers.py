@@ -125,9 +125,9 @@ def report(explorer):
     start = {name: control.value for name, control in explorer.controls.items()}
     return [start, " | ".join([said, words(explorer._picture), words(explorer._readings)])]
 
-print(json.dumps([report(x) for x in list(globals().values()) if isinstance(x, LiveExplorer)][-1]))
+print(json.dumps(report([x for x in globals().values() if isinstance(x, LiveExplorer)][-1])))
 """
-AIRLINE = "rs.models.airline().batched(20)"
+AIRLINE = "airline = rs.models.airline().batched(20)"
 UNKNOWN = "rs.Model({n: lambda g, m=m: g.normal(m) for n, m in zip('abc', [4, 1, 9])}, best='min')"
 CHANGES = {
     "2, effort": (
@@ -155,12 +155,12 @@ CHANGES = {
     ),
     "3, five systems": (
         ("two-stage", 0, {"delta": 0.4}),
-        (AIRLINE, "rs.models.normal([10, 11, 12, 11.5, 9])"),
+        (AIRLINE, "k, sigma, airline = 5, 1, rs.models.normal([10, 11, 12, 11.5, 9])"),
         r"selects System 3, the best.*the best in (19|20),.* (95|100)\.0%",
     ),
     "3, no truth": (
         ("two-stage", 0, {"delta": 1}),
-        (AIRLINE, UNKNOWN),
+        (AIRLINE, f"k, sigma, airline = 3, 1, {UNKNOWN}"),
         "selects b as having the smallest mean.*b is selected most often.*no run is judged",
     ),
     "6": (

@@ -26,7 +26,7 @@ from rsbook.explore.sliders._labels import FAINT, INK, Labels, counted, label_en
 from rsbook.explore.sliders._window import Scene, Window, around
 from rsbook.models._clinic import Clinic
 from rsbook.plots._style import BLUE, GREEN, GREY, RED
-from rsbook.sampling._model import Model
+from rsbook.sampling._model import Model, parts_of
 from rsbook.sampling._sources import Source
 from rsbook.sampling._streams import Stream
 
@@ -41,7 +41,7 @@ class Replications(Estimates):
     takes, all_drawn = (*Estimates.takes, "interval"), ("interval",)
 
     def model(self, systems: Any) -> Model:
-        if isinstance(systems, Clinic) and systems._sources[0].batch_size == 1:
+        if isinstance(systems, Clinic) and parts_of(systems).sources[0].batch_size == 1:
             return Single(_Waits(systems), systems, systems.true_means.item())  # type: ignore[union-attr]
         return super().model(systems)
 
