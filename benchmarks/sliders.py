@@ -1,59 +1,43 @@
-"""Time live slider moves in every explorer, beside the drawing of their pictures alone.
+"""Time live slider moves in every explorer, beside matplotlib's drawing of one plain figure.
 
 Run ``python -m benchmarks.sliders [PAGE ...]``. Each page is executed as in a kernel, and every
-slider is moved through its stored stops. "Drawing alone" is the part of those moves spent in
-making axes and marks, in the first view. Times are processor time.
+slider is moved through its stored stops in the first view. Times are processor time.
 """
 
-import contextlib
-import math
+import io
 import os
 import re
+import statistics
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from unittest import mock
 
 import jupytext
 import matplotlib as mpl
+import numpy as np
 from IPython.core.interactiveshell import InteractiveShell
 from IPython.utils.capture import capture_output
+from matplotlib.figure import Figure
 
-from rsbook.explore import Slider
 from rsbook.explore.sliders._live import LiveExplorer
-from rsbook.explore.sliders._plane import PlainStage
-from rsbook.explore.sliders._stage import Stage
+from rsbook.explore.sliders._window import SIZE
 
 BOOK = Path(__file__).resolve().parent.parent / "book"
-TARGET = 2
-DRAWING = [(Stage, "__init__"), (Stage, "sketch"), (Stage, "draw"), (PlainStage, "__init__")]
 
 
-class Stopwatch:
-    """Adds up the time spent inside some functions, counting nested calls once."""
-
-    seconds, running = 0.0, False
-
-    def around(self, function: Callable[..., Any]) -> Callable[..., Any]:
-        """Return ``function``, timed."""
-
-        def timed(*args: Any, **kwargs: Any) -> Any:
-            if self.running:
-                return function(*args, **kwargs)
-            self.running, start = True, time.process_time()
-            try:
-                return function(*args, **kwargs)
-            finally:
-                self.running = False
-                self.seconds += time.process_time() - start
-
-        return timed
+def plain_figure() -> float:
+    """Return the seconds that matplotlib takes to draw four lines on new axes, as SVG."""
+    began, figure = time.process_time(), Figure(SIZE)
+    figure.subplots().plot(np.random.default_rng(1).normal(size=(150, 4)).cumsum(axis=0))
+    figure.savefig(io.StringIO(), format="svg")
+    return time.process_time() - began
 
 
-def explorers(page: Path) -> list[tuple[LiveExplorer, list[Slider]]]:
-    """Execute a page as far as its last explorer, and return each with its sliders."""
+def explorers(page: Path) -> list[LiveExplorer]:
+    """Execute a page as far as its last explorer, and return them all."""
     cells = [
         cell.source
         for cell in jupytext.read(page).cells
@@ -64,7 +48,7 @@ def explorers(page: Path) -> list[tuple[LiveExplorer, list[Slider]]]:
 
     def remember(self: LiveExplorer, board: Any) -> None:
         build(self, board)
-        made.append((self, list(board.sliders.values())))
+        made.append(self)
 
     shell = InteractiveShell.instance()
     shell.reset()
@@ -74,36 +58,32 @@ def explorers(page: Path) -> list[tuple[LiveExplorer, list[Slider]]]:
     return made
 
 
-def moves(explorer: LiveExplorer, sliders: list[Slider]) -> Iterator[tuple[float, float, str]]:
-    """Yield each slider's ratio to the drawing alone, its seconds a move, and its label."""
-    for control, slider in zip(explorer.controls.values(), sliders, strict=False):
-        drawing, stops = Stopwatch(), [stop for stop in slider.values if stop != slider.start]
-        with contextlib.ExitStack() as patches:
-            for owner, name in DRAWING:
-                timed = drawing.around(getattr(owner, name))
-                patches.enter_context(mock.patch.object(owner, name, timed))
-            began = time.process_time()
-            for stop in stops:
-                control.value = stop
-            seconds = time.process_time() - began
+def moves(explorer: LiveExplorer) -> Iterator[tuple[float, str]]:
+    """Yield each slider's seconds a move, and its label."""
+    for name, slider in explorer.board.sliders.items():
+        control, stops = explorer.controls[name], [x for x in slider.values if x != slider.start]
+        began = time.process_time()
+        for stop in stops:
+            control.value = stop
+        yield (time.process_time() - began) / len(stops), slider.label
         control.value = slider.start
-        # A slider that changes only the readings draws nothing.
-        yield seconds / (drawing.seconds or math.inf), seconds / len(stops), slider.label
 
 
 def main(names: list[str]) -> None:
-    """Print each explorer's worst slider."""
+    """Print each page's slowest slider."""
     mpl.use("agg")
     os.chdir(BOOK)
-    print("| Explorer | Worst slider | A move (ms) | Times the drawing alone |\n|---|---|---|---|")
+    print("| Page | Slowest slider | A move (ms) | Times a plain figure |\n|---|---|---|---|")
     for page in [BOOK / f"{name}.md" for name in names] or sorted(BOOK.glob("*.md")):
-        for number, made in enumerate(explorers(page), 1):
-            ratio, seconds, label = max(moves(*made))
-            verdict = "" if ratio <= TARGET else f" (over {TARGET})"
-            row = (
-                f"| {page.stem} {number} | {label} | {1000 * seconds:.0f} | {ratio:.1f}{verdict} |"
+        if timed := [move for explorer in explorers(page) for move in moves(explorer)]:
+            (seconds, label), plain = (
+                max(timed),
+                statistics.median(plain_figure() for _ in range(5)),
             )
-            print(row, flush=True)
+            print(
+                f"| {page.stem} | {label} | {1000 * seconds:.0f} | {seconds / plain:.2f} |",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":
