@@ -1,7 +1,7 @@
 """Check that each system's observations are independent replications that show its noise."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -32,13 +32,6 @@ OWN_SEED = (
 def head(y: Floats) -> Floats:
     """Return a copy of as much of a sample as a result should keep for its checks."""
     return y[:5000].copy()
-
-
-def replication_cautions(
-    samples: Mapping[Hashable, Floats], first: int | None = None, normal: bool = True
-) -> tuple[Caution, ...]:
-    """Check named samples, of which the ``first`` so many values set the margin of error."""
-    return tuple(within_systems(Sample.of(samples, first), normal=normal)[0])
 
 
 def within_systems(

@@ -103,15 +103,11 @@ def _split(file: BinaryIO, start: int, head: list[Column], width: int, reading: 
 def _doubtful(file: BinaryIO, frame: pd.DataFrame, mark: str) -> list[int]:
     """Return the columns of fractions, if only their text can show what the point marks."""
     floats = {j: x.to_numpy() for j, x in frame.items() if x.dtype.kind == "f"}
-    whole = {j: x[x == np.floor(x)] for j, x in floats.items()}
-    mixed = [j for j, x in floats.items() if len(whole[j]) < len(x) - np.isnan(x).sum()]
-    if not mark or not mixed:
+    whole = {j: np.count_nonzero(x == np.floor(x)) for j, x in floats.items()}
+    mixed = [j for j, x in floats.items() if whole[j] < np.isfinite(x).sum()]
+    if not (mark and mixed):
         return mixed
     # 987 beside 1.023 suggests that the point marks thousands, but 987.000 does not.
-    if not any(((abs(x) >= 100) & (abs(x) < 1000)).any() for x in whole.values()):
-        return []
     file.seek(0)
-    padded = sum(
-        piece.count(b".000") for piece in iter(lambda: file.read(2**18) + file.readline(), b"")
-    )
-    return list(floats) if sum(map(len, whole.values())) > padded else []
+    pieces = iter(lambda: file.read(2**18) + file.readline(), b"")
+    return list(floats) if sum(whole.values()) > sum(p.count(b".000") for p in pieces) else []
