@@ -90,7 +90,7 @@ def test_an_upload_keeps_the_planned_settings_and_gives_the_planned_result():
     )
     reader.upload(csv(done))
     planned = rs.rinott(done, best="max", **plan)
-    assert reader.settings == plan and "mine.csv: 3 systems, with 200" in reader.status
+    assert reader.settings == plan and "mine.csv: 3 systems (a, b, c)" in reader.status
     assert (
         f"After {planned.n.sum()} replications in all it selects {planned.selected}"
         in reader.caption()

@@ -42,7 +42,7 @@ class FileBoard(widgets.VBox):
         self.explorer = LiveExplorer(board)
         script = escape(f"({_SCRIPT.read_text(encoding='utf-8')})(this, {MAX_BYTES})")
         picker = widgets.HTML(
-            f'{stylesheet()}<input type="file" aria-label="Upload" onchange="{script}">'
+            f'{stylesheet()}Upload <input type="file" aria-label="Upload" onchange="{script}">'
         )
         self.inbox = styled(widgets.Textarea(), "rs-off")
         self.best = widgets.Dropdown(
@@ -138,7 +138,4 @@ class FileBoard(widgets.VBox):
 
 
 def _summary(name: str, data: pd.DataFrame) -> str:
-    counts = data.count()
-    each = " to ".join(f"{n:,}" for n in sorted({counts.min(), counts.max()}))
-    size = f"{name}: {len(counts):,} systems, with {each} replications each."
-    return paragraph(" ".join([size, *data.attrs["notes"]]), "status")
+    return paragraph(f"{name}: {' '.join(data.attrs['notes'])}", "status")

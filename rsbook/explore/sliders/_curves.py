@@ -24,6 +24,8 @@ _OTHERS = [(INK, "-"), ("#A4508B", "-"), (GREY, "--"), ("#8C6D1F", "-"), (INK, "
 # About how many characters of tick labels fit across an inch.
 _TICK_ROOM = 12
 _MOST_KEPT = 4096
+# In inches: two panels of a user's curves fit side by side.
+_OWN_WIDTH = 4.1
 _PERCENT_FLOORS = (0, 20, 40, 60, 80, 90)
 
 
@@ -86,7 +88,7 @@ def curves(
         own = {name: q if isinstance(q, Outcome) else exact(q) for name, q in lines.items()}
         limits = ylim[0], ylim[1]
         plot = Plot(title, own, percent, log, exact(promise) if promise else None, ylim=limits)
-        return Curves(plot, sliders, against, (SIZE[0], height))
+        return Curves(plot, sliders, against, (_OWN_WIDTH, height))
 
     return Design(build)
 
