@@ -107,8 +107,3 @@ def readings(now: Sequence[Readout], before: Sequence[Readout], note: str) -> st
         f'<div class="rs-readings">{"".join(cells)}<small class="rs-basis">{escape(basis)}</small>'
         f'<small class="rs-note">{escape(note)}</small></div>'
     )
-
-
-def short(label: str) -> str:
-    """Return a slider's label without its unit."""
-    return label.partition(" (")[0]

@@ -14,7 +14,7 @@ from rsbook.explore.measurements._measurement import Outcome, Point
 from rsbook.explore.sliders._frame import Frame, Step
 from rsbook.explore.sliders._labels import INK, label_ends
 from rsbook.explore.sliders._panel import AGAINST, Design, Settings, Still, named_by
-from rsbook.explore.sliders._slider import Slider, shown
+from rsbook.explore.sliders._slider import Slider, short, shown
 from rsbook.explore.sliders._window import SIZE, Limits, Ticks, Window, around, lay_out
 from rsbook.plots._style import BLUE, GREEN, GREY
 
@@ -162,9 +162,7 @@ class Curves(Still):
             value = plot.promise.point(settings).value
             number = amount(self._scale * value) + "%" * plot.percent
             promise = "no promise here" if math.isnan(value) else f"promised {number}"
-        return Readout(
-            plot.title.partition(" (")[0], self._written(point), promise, _basis([point])
-        )
+        return Readout(short(plot.title), self._written(point), promise, _basis([point]))
 
     def _main(self, settings: Settings) -> int:
         menu = self._plot.menu
@@ -189,7 +187,7 @@ class Curves(Still):
         names = [name + ":" * name[-1:].isdigit() for name in plot.lines]
         values = [f"{name} {self._written(p)}" for name, p in zip(names, here, strict=True)]
         listed = ", ".join(values) if len(values) > 1 else self._written(here[0])
-        caption = f"{plot.title.partition(' (')[0]}: {listed}. {widened}".rstrip()
+        caption = f"{short(plot.title)}: {listed}. {widened}".rstrip()
         return Frame(frame.backdrop, frame.marks + marker.marks, (Step(caption),))
 
     def _along(self, settings: Settings, xs: tuple[float, ...]) -> tuple[Frame, Window]:
@@ -221,7 +219,7 @@ class Curves(Still):
         x = around(np.log(xs) if wide else xs, margin=0.03)
         known = ys[np.isfinite(ys)]
         log = plot.log and bool(plot.ylim or (len(known) and known.min() > 0))
-        label = slider.label if len(slider.label) < 20 else slider.label.partition(" (")[0]
+        label = slider.label if len(slider.label) < 20 else short(slider.label)
         right = min(max(map(len, [*plot.lines, label + "...", "promised.."])), 22)
         return Window(
             (math.exp(x[0]), math.exp(x[1])) if wide else x,

@@ -13,12 +13,12 @@ import ipywidgets as widgets
 
 from rsbook.explore._jobs import Halted, Postponed, halting, postponing
 from rsbook.explore._kernel import Background, in_turn
-from rsbook.explore.sliders._board import FULL_SCREEN, Board, readings, short
+from rsbook.explore.sliders._board import FULL_SCREEN, Board, readings
 from rsbook.explore.sliders._controls import Quiz, Stepper, button, control, styled, switch
 from rsbook.explore.sliders._frame import Frame, paragraph
 from rsbook.explore.sliders._panel import AGAINST, Panel, Settings, Still
 from rsbook.explore.sliders._questions import Question
-from rsbook.explore.sliders._slider import shown
+from rsbook.explore.sliders._slider import short, shown
 
 # Moves closer together than this are one drag, whose trace is of the setting where it began.
 _DRAG_SECONDS = 0.4

@@ -73,6 +73,11 @@ def shown(value: Any) -> str:
     return amount(float(value)) if isinstance(value, Real) else str(value)
 
 
+def short(label: str) -> str:
+    """Return a label without its unit."""
+    return label.partition(" (")[0]
+
+
 def plain(values: Iterable[Any]) -> tuple[Any, ...]:
     """Return NumPy's scalars as Python's own."""
     return tuple(v.item() if isinstance(v, np.generic) else v for v in values)

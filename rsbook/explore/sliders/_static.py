@@ -10,11 +10,11 @@ from html import escape
 from itertools import product
 from typing import Any
 
-from rsbook.explore.sliders._board import FULL_SCREEN, Board, readings, short
+from rsbook.explore.sliders._board import FULL_SCREEN, Board, readings
 from rsbook.explore.sliders._frame import TRACE, Frame
 from rsbook.explore.sliders._panel import AGAINST, Panel, Still
 from rsbook.explore.sliders._questions import Question
-from rsbook.explore.sliders._slider import Slider, shown
+from rsbook.explore.sliders._slider import Slider, short, shown
 
 SAMPLES = 4
 _MOST_WHOLE_FRAMES, _MOST_FRAMES = 400, 30_000
